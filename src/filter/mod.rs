@@ -1,0 +1,1 @@
+//! Ensemble analysis on plain arrays.

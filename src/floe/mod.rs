@@ -1,0 +1,1 @@
+//! Floes and their drift.

@@ -1,0 +1,33 @@
+//! Recovers ocean currents from the drift and spin of sea-ice floes.
+//!
+//! The [`engine`] runs the whole forecast-analysis cycle. Its parts also work alone: stochastic
+//! [`modes`], the two-layer [`qg`] model, [`floe`] drift and the ensemble [`filter`].
+//!
+//! # Memory
+//!
+//! The caller owns all memory. A configuration states its size in bytes with `workspace_bytes`,
+//! the constructor borrows a byte slice of at least that size, and nothing allocates afterwards.
+//! Only a request for more than one thread, which needs the `std` feature, touches the heap.
+//!
+//! # Units and errors
+//!
+//! Everything is in SI units and radians, with angles counter-clockwise. A call that returns an
+//! [`Error`] has changed nothing.
+
+#![no_std]
+
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod error;
+#[macro_use]
+mod numerics;
+
+pub mod engine;
+pub mod filter;
+pub mod floe;
+pub mod modes;
+pub mod qg;
+
+pub use error::{Error, ErrorKind};
+pub use numerics::simd::Isa;

@@ -1,0 +1,5 @@
+//! Stochastic models of Fourier modes.
+
+mod set;
+
+pub use set::ModeSet;
