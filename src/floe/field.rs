@@ -1,0 +1,125 @@
+//! Currents or winds that a host holds on a grid.
+
+use super::MAX_SPEED;
+use crate::error::{Error, ErrorKind, check};
+
+const MAX_COORDINATE: f64 = 1e12;
+
+/// A velocity on a rectilinear grid, linear between nodes and constant beyond the last of them.
+///
+/// An axis of one node means no variation along it, so a time series has one `x` and one `y`.
+#[derive(Clone, Copy, Debug)]
+pub struct Field<'a> {
+    axes: [&'a [f64]; 3],
+    components: [&'a [f64]; 2],
+    members: usize,
+}
+
+/// The two nodes on either side of a coordinate, with their weights.
+type Bracket = [(usize, f64); 2];
+
+/// `period` is 0 for an axis that does not wrap.
+fn bracket(axis: &[f64], mut coordinate: f64, period: f64) -> Bracket {
+    let last = axis.len() - 1;
+    if period > 0.0 {
+        coordinate -= period * libm::floor((coordinate - axis[0]) / period);
+        let seam = axis[0] + period - axis[last];
+        if coordinate > axis[last] && seam > 0.0 {
+            // A grid that covers the period joins its ends; a regional one holds its nearer edge.
+            let share = (coordinate - axis[last]) / seam;
+            let joins =
+                last > 0 && seam <= 2.0 * (axis[1] - axis[0]).max(axis[last] - axis[last - 1]);
+            let share = if joins { share } else { libm::round(share) };
+            return [(last, 1.0 - share), (0, share)];
+        }
+    }
+    match axis.partition_point(|&node| node <= coordinate) {
+        0 => [(0, 1.0), (0, 0.0)],
+        next if next > last => [(last, 1.0), (last, 0.0)],
+        next => {
+            let share = (coordinate - axis[next - 1]) / (axis[next] - axis[next - 1]);
+            [(next - 1, 1.0 - share), (next, share)]
+        }
+    }
+}
+
+impl<'a> Field<'a> {
+    /// A field over increasing `x`, `y` and `times` (s), with `u` and `v` in m/s.
+    ///
+    /// The components run x fastest, then y, time and member. They hold one member, which then
+    /// serves all, or one for each. A value that is NaN, infinite or above 200 m/s marks land.
+    pub fn new(
+        x: &'a [f64],
+        y: &'a [f64],
+        times: &'a [f64],
+        u: &'a [f64],
+        v: &'a [f64],
+    ) -> Result<Self, Error> {
+        let mut nodes = 1_usize;
+        for (name, axis) in [("x", x), ("y", y), ("times", times)] {
+            check::room(name, axis.len(), 1)?;
+            check::bounded(name, axis, MAX_COORDINATE)?;
+            if let Some(index) = axis.windows(2).position(|pair| pair[1] <= pair[0]) {
+                let error = Error::new(ErrorKind::OutOfRange, name, "must be above the previous");
+                return Err(error.at(index + 1).value(axis[index + 1]).limit(axis[index]));
+            }
+            nodes = nodes.saturating_mul(axis.len());
+        }
+        let members = (u.len() / nodes).max(1);
+        check::length("u", u.len(), members * nodes)?;
+        check::length("v", v.len(), u.len())?;
+        Ok(Self { axes: [x, y, times], components: [u, v], members })
+    }
+
+    /// Whether the field serves `members` from `start` to `end`, s.
+    pub(crate) fn check_serves(
+        &self,
+        name: &'static str,
+        members: usize,
+        [start, end]: [f64; 2],
+    ) -> Result<(), Error> {
+        if self.members != 1 && self.members != members {
+            let rule = "the number of members that it holds must be 1 or";
+            return Err(Error::new(ErrorKind::WrongLength, name, rule).limit(members as f64));
+        }
+        let times = self.axes[2];
+        let (rule, limit) = match times {
+            [first, _, ..] if *first > start => ("its times must start no later than", start),
+            [_, .., last] if *last < end => ("its times must end no earlier than", end),
+            _ => return Ok(()),
+        };
+        Err(Error::new(ErrorKind::OutOfRange, name, rule).limit(limit))
+    }
+
+    /// Whether no value marks land.
+    pub(crate) fn check_complete(&self, name: &'static str) -> Result<(), Error> {
+        self.components.iter().try_for_each(|values| check::bounded(name, values, MAX_SPEED))
+    }
+
+    /// The velocity, with land at rest. `period` is 0 along an axis that does not wrap.
+    pub(crate) fn at(
+        &self,
+        member: usize,
+        time: f64,
+        place: [f64; 2],
+        period: [f64; 2],
+    ) -> [f64; 2] {
+        let [x, y, times] = self.axes;
+        let (columns, rows) = (bracket(x, place[0], period[0]), bracket(y, place[1], period[1]));
+        let first_time = member.min(self.members - 1) * times.len();
+        let mut velocity = [0.0; 2];
+        for (level, time_weight) in bracket(times, time, 0.0) {
+            for (row, row_weight) in rows {
+                for (column, column_weight) in columns {
+                    let node = ((first_time + level) * y.len() + row) * x.len() + column;
+                    let [u, v] = self.components.map(|values| values[node]);
+                    if u.abs() <= MAX_SPEED && v.abs() <= MAX_SPEED {
+                        let weight = time_weight * row_weight * column_weight;
+                        velocity = [velocity[0] + weight * u, velocity[1] + weight * v];
+                    }
+                }
+            }
+        }
+        velocity
+    }
+}
