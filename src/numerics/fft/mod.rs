@@ -1,1 +1,146 @@
-//! Fourier transforms, one per SIMD lane.
+//! Unnormalised complex Fourier transforms, an independent one in each SIMD lane.
+//!
+//! A transform is a few passes of decimation in frequency with butterflies held in registers. The
+//! first pass reads the caller's line into a scratch line that stays in the nearest cache, and the
+//! last writes it back in natural order, with wavenumber −k at n − k. No data moves between lanes.
+//! Spectra that end at some wavenumber, their *reach*, are neither read nor written beyond it.
+
+mod butterfly;
+mod pass;
+mod plan;
+
+pub(crate) use plan::size_at_least;
+
+use super::arena::Arena;
+use super::simd::{Real, Vector};
+use core::f64::consts::TAU;
+
+/// The sign of the exponent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    /// exp(−2πi kx/n).
+    Forward,
+    /// exp(+2πi kx/n).
+    Inverse,
+}
+
+/// Where the n entries of a transform lie in a slice, and which of them matter.
+#[derive(Clone, Copy)]
+pub(crate) struct Line {
+    pub(crate) stride: usize,
+    /// The largest |k| that matters.
+    pub(crate) reach: usize,
+}
+
+impl Line {
+    /// Every entry, `stride` apart.
+    pub(crate) const fn whole(stride: usize) -> Self {
+        Self { stride, reach: usize::MAX }
+    }
+}
+
+/// `blocks` separate transforms, each split into `radix` of `span` points.
+#[derive(Clone, Copy)]
+struct Pass {
+    blocks: u16,
+    radix: u16,
+    span: u16,
+}
+
+/// The tables for transforms of one size.
+pub(crate) struct Fft<'w, T: Real> {
+    n: usize,
+    /// Empty until `init`.
+    passes: heapless::Vec<Pass, { plan::MAX_PASSES }>,
+    /// For each pass but the last, for each offset in the span, for each leg but the first.
+    twiddles: &'w mut [[T; 2]],
+    /// The lowest wavenumber that each butterfly of the last pass yields.
+    order: &'w mut [u16],
+}
+
+impl<'w, T: Real> Fft<'w, T> {
+    /// `n` must come from [`size_at_least`].
+    pub(crate) fn carve(arena: &mut Arena<'w>, n: usize) -> Self {
+        Self { n, passes: heapless::Vec::new(), twiddles: arena.take(n), order: arena.take(n / 2) }
+    }
+
+    pub(crate) fn init(&mut self) {
+        self.passes.clear();
+        self.order[0] = 0;
+        let (mut blocks, mut twiddles) = (1, self.twiddles.iter_mut());
+        for radix in plan::passes(self.n).into_iter().map(usize::from) {
+            let span = self.n / (blocks * radix);
+            let pass = Pass { blocks: blocks as u16, radix: radix as u16, span: span as u16 };
+            self.passes.extend([pass]);
+            if span == 1 {
+                break;
+            }
+            let powers = (0..span).flat_map(|offset| (1..radix).map(move |leg| offset * leg));
+            for (power, twiddle) in powers.zip(&mut twiddles) {
+                let (sine, cosine) = libm::sincos(-TAU * power as f64 / (radix * span) as f64);
+                *twiddle = [T::from_f64(cosine), T::from_f64(sine)];
+            }
+            for block in (0..blocks * radix).rev() {
+                self.order[block] = self.order[block / radix] + (block % radix * blocks) as u16;
+            }
+            blocks *= radix;
+        }
+    }
+
+    /// The number of points along a line.
+    pub(crate) fn len(&self) -> usize {
+        self.n
+    }
+
+    /// The `[V; 2]` elements of scratch that transforms of size `n` need.
+    pub(crate) const fn scratch_len(n: usize) -> usize {
+        n
+    }
+
+    /// Sums c(kx, ky) exp(+2πi (kx x + ky y)/n) in place, on a grid stored at `y * pitch + x`.
+    ///
+    /// Only entries with |kx|, |ky| ≤ `reach` are read. An odd `pitch` suits the caches best.
+    pub(crate) fn inverse_2d<V: Vector<Scalar = T>>(
+        &self,
+        grid: &mut [[V; 2]],
+        pitch: usize,
+        reach: usize,
+        scratch: &mut [[V; 2]],
+    ) {
+        for x in self.within(reach) {
+            self.start(&grid[x..], Line { stride: pitch, reach }, scratch);
+            self.finish(scratch, Direction::Inverse, &mut grid[x..], Line::whole(pitch));
+        }
+        for row in grid.chunks_mut(pitch).take(self.n) {
+            self.start(row, Line { stride: 1, reach }, scratch);
+            self.finish(scratch, Direction::Inverse, row, Line::whole(1));
+        }
+    }
+
+    /// The transform of opposite sign. Only entries with |kx|, |ky| ≤ `reach` are valid afterwards.
+    pub(crate) fn forward_2d<V: Vector<Scalar = T>>(
+        &self,
+        grid: &mut [[V; 2]],
+        pitch: usize,
+        reach: usize,
+        scratch: &mut [[V; 2]],
+    ) {
+        for row in grid.chunks_mut(pitch).take(self.n) {
+            self.start(row, Line::whole(1), scratch);
+            self.finish(scratch, Direction::Forward, row, Line { stride: 1, reach });
+        }
+        for x in self.within(reach) {
+            self.start(&grid[x..], Line::whole(pitch), scratch);
+            self.finish(scratch, Direction::Forward, &mut grid[x..], Line { stride: pitch, reach });
+        }
+    }
+
+    /// The indices of the wavenumbers with |k| ≤ `reach`.
+    fn within(&self, reach: usize) -> impl Iterator<Item = usize> {
+        let n = self.n;
+        (0..n).filter(move |&index| index.min(n - index) <= reach)
+    }
+}
+
+#[cfg(test)]
+mod tests;
