@@ -97,6 +97,28 @@ impl<'w, T: Real> Fft<'w, T> {
         n
     }
 
+    /// From a spectrum to its values, in place.
+    pub(crate) fn inverse<V: Vector<Scalar = T>>(
+        &self,
+        values: &mut [[V; 2]],
+        spectrum: Line,
+        scratch: &mut [[V; 2]],
+    ) {
+        self.start(values, spectrum, scratch);
+        self.finish(scratch, Direction::Inverse, values, Line::whole(spectrum.stride));
+    }
+
+    /// From values to their spectrum, in place.
+    pub(crate) fn forward<V: Vector<Scalar = T>>(
+        &self,
+        values: &mut [[V; 2]],
+        spectrum: Line,
+        scratch: &mut [[V; 2]],
+    ) {
+        self.start(values, Line::whole(spectrum.stride), scratch);
+        self.finish(scratch, Direction::Forward, values, spectrum);
+    }
+
     /// Sums c(kx, ky) exp(+2πi (kx x + ky y)/n) in place, on a grid stored at `y * pitch + x`.
     ///
     /// Only entries with |kx|, |ky| ≤ `reach` are read. An odd `pitch` suits the caches best.
@@ -107,14 +129,7 @@ impl<'w, T: Real> Fft<'w, T> {
         reach: usize,
         scratch: &mut [[V; 2]],
     ) {
-        for x in self.within(reach) {
-            self.start(&grid[x..], Line { stride: pitch, reach }, scratch);
-            self.finish(scratch, Direction::Inverse, &mut grid[x..], Line::whole(pitch));
-        }
-        for row in grid.chunks_mut(pitch).take(self.n) {
-            self.start(row, Line { stride: 1, reach }, scratch);
-            self.finish(scratch, Direction::Inverse, row, Line::whole(1));
-        }
+        Rectangle { x: self, y: self, pitch, reach: [reach; 2] }.inverse(grid, scratch);
     }
 
     /// The transform of opposite sign. Only entries with |kx|, |ky| ≤ `reach` are valid afterwards.
@@ -125,20 +140,52 @@ impl<'w, T: Real> Fft<'w, T> {
         reach: usize,
         scratch: &mut [[V; 2]],
     ) {
-        for row in grid.chunks_mut(pitch).take(self.n) {
-            self.start(row, Line::whole(1), scratch);
-            self.finish(scratch, Direction::Forward, row, Line { stride: 1, reach });
-        }
-        for x in self.within(reach) {
-            self.start(&grid[x..], Line::whole(pitch), scratch);
-            self.finish(scratch, Direction::Forward, &mut grid[x..], Line { stride: pitch, reach });
-        }
+        Rectangle { x: self, y: self, pitch, reach: [reach; 2] }.forward(grid, scratch);
     }
 
     /// The indices of the wavenumbers with |k| ≤ `reach`.
     fn within(&self, reach: usize) -> impl Iterator<Item = usize> {
         let n = self.n;
         (0..n).filter(move |&index| index.min(n - index) <= reach)
+    }
+}
+
+/// Transforms in place of a grid stored at `y * pitch + x`, whose sides may differ.
+pub(crate) struct Rectangle<'a, T: Real> {
+    pub(crate) x: &'a Fft<'a, T>,
+    pub(crate) y: &'a Fft<'a, T>,
+    pub(crate) pitch: usize,
+    /// The largest |kx| and |ky| that matter.
+    pub(crate) reach: [usize; 2],
+}
+
+impl<T: Real> Rectangle<'_, T> {
+    pub(crate) fn inverse<V: Vector<Scalar = T>>(
+        &self,
+        grid: &mut [[V; 2]],
+        scratch: &mut [[V; 2]],
+    ) {
+        let Self { x, y, pitch, reach } = *self;
+        for kx in x.within(reach[0]) {
+            y.inverse(&mut grid[kx..], Line { stride: pitch, reach: reach[1] }, scratch);
+        }
+        for row in grid.chunks_mut(pitch).take(y.n) {
+            x.inverse(row, Line { stride: 1, reach: reach[0] }, scratch);
+        }
+    }
+
+    pub(crate) fn forward<V: Vector<Scalar = T>>(
+        &self,
+        grid: &mut [[V; 2]],
+        scratch: &mut [[V; 2]],
+    ) {
+        let Self { x, y, pitch, reach } = *self;
+        for row in grid.chunks_mut(pitch).take(y.n) {
+            x.forward(row, Line { stride: 1, reach: reach[0] }, scratch);
+        }
+        for kx in x.within(reach[0]) {
+            y.forward(&mut grid[kx..], Line { stride: pitch, reach: reach[1] }, scratch);
+        }
     }
 }
 
