@@ -1,0 +1,119 @@
+//! Distances between positions, and the weight that a distance gets.
+
+use crate::error::{Error, check};
+use crate::numerics::simd::Vector;
+use core::f64::consts::{FRAC_PI_2, TAU};
+
+/// The largest magnitude of any input. It keeps products finite and lies below common fill values.
+pub(super) const LARGEST: f64 = 1e30;
+
+/// What a position `[x, y]` means.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Geometry {
+    /// A plane without edges; positions in metres.
+    #[default]
+    Open,
+    /// A plane that wraps along one axis or both; positions in metres, in any period.
+    Periodic {
+        /// The period along x, m; `None` leaves that axis open.
+        x: Option<f64>,
+        /// The period along y, m; `None` leaves that axis open.
+        y: Option<f64>,
+    },
+    /// Longitude (within ±4π) and latitude in radians, with great-circle distances.
+    Sphere {
+        /// The sphere's radius, m.
+        radius: f64,
+    },
+}
+
+impl Geometry {
+    /// A sphere with the Earth's mean radius.
+    pub const EARTH: Self = Self::Sphere { radius: 6_371_008.8 };
+
+    pub(crate) fn check(self) -> Result<(), Error> {
+        match self {
+            Self::Open => Ok(()),
+            Self::Periodic { x, y } => {
+                x.map_or(Ok(()), |period| check_size("period along x", period))?;
+                y.map_or(Ok(()), |period| check_size("period along y", period))
+            }
+            Self::Sphere { radius } => check_size("radius of the sphere", radius),
+        }
+    }
+
+    /// The largest magnitude of each coordinate.
+    pub(super) fn limits(self) -> [f64; 2] {
+        match self {
+            // The slack admits a pole that was rounded to single precision.
+            Self::Sphere { .. } => [2.0 * TAU, FRAC_PI_2 + 1e-7],
+            _ => [LARGEST; 2],
+        }
+    }
+
+    /// Infinite along an open axis.
+    pub(super) fn periods(self) -> [f64; 2] {
+        match self {
+            Self::Open => [f64::INFINITY; 2],
+            Self::Periodic { x, y } => [x, y].map(|period| period.unwrap_or(f64::INFINITY)),
+            Self::Sphere { .. } => [TAU, f64::INFINITY],
+        }
+    }
+}
+
+/// How an observation's weight falls with distance. The weight multiplies its inverse variance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Taper {
+    /// Gaspari and Cohn's fifth-order bell: 5/24 at the half-width, zero from twice that.
+    GaspariCohn {
+        /// Half the distance at which the weight reaches zero, m.
+        half_width: f64,
+    },
+    /// One up to and at the radius, zero beyond.
+    Hard {
+        /// The distance of the cut, m.
+        radius: f64,
+    },
+}
+
+impl Taper {
+    pub(crate) fn check(self) -> Result<(), Error> {
+        match self {
+            Self::GaspariCohn { half_width } => check_size("localisation half-width", half_width),
+            Self::Hard { radius } => check_size("localisation radius", radius),
+        }
+    }
+
+    /// The greatest distance with any weight, m.
+    pub(crate) fn support(self) -> f64 {
+        match self {
+            Self::GaspariCohn { half_width } => (2.0 * half_width).next_down(),
+            Self::Hard { radius } => radius,
+        }
+    }
+
+    /// The weight at distances within the support.
+    #[inline(always)]
+    pub(super) fn weight<V: Vector<Scalar = f64>>(self, distance: V) -> V {
+        let one = V::splat(1.0);
+        let Self::GaspariCohn { half_width } = self else {
+            return one;
+        };
+        let z = distance * V::splat(1.0 / half_width);
+        let cubic = z.mul_add(V::splat(-0.25), V::splat(0.5)).mul_add(z, V::splat(0.625));
+        let inner = cubic.mul_add(z, V::splat(-5.0 / 3.0)).mul_add(z * z, one);
+        // Factored, so that it stays positive and accurate near its fourfold zero.
+        let two = V::splat(2.0);
+        let square = (two - z) * (two - z);
+        let outer = square * square * (z + two).mul_add(z, V::splat(-0.5));
+        V::select(z.less(one), inner, outer / (V::splat(12.0) * z.max(V::splat(0.5))))
+    }
+}
+
+/// A positive size whose square and reciprocal are safe to form.
+pub(super) fn check_size(argument: &'static str, size: f64) -> Result<(), Error> {
+    check::positive(argument, size, LARGEST)?;
+    check::within(argument, size, 1.0 / LARGEST, LARGEST)
+}

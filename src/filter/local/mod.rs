@@ -1,0 +1,87 @@
+//! The local ensemble transform Kalman filter, with the symmetric square root.
+//!
+//! At a site, let the rows of Z be the anomalies of its p observations, and d their innovations,
+//! both times √(weight / (N − 1)) / error. With s = √(1 + G), one variable's anomalies a become:
+//!
+//! | Space | G | Added to the mean | New anomalies |
+//! |---|---|---|---|
+//! | observation, p < N | Z Zᵀ | dᵀ s⁻² Z a | a − Zᵀ (s (1 + s))⁻¹ Z a |
+//! | ensemble, p ≥ N | Zᵀ Z | dᵀ Z s⁻² a | s⁻¹ a |
+//!
+//! G is never diagonalised. A batch of sites, one in each lane, is reduced to tridiagonal form, and
+//! the functions of s act on each variable as a short sum of tridiagonal solves.
+
+mod batch;
+mod gram;
+
+use super::columns::{Columns, Rows};
+use super::neighbours::{Entry, Index};
+use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
+use crate::numerics::arena::Arena;
+use crate::numerics::simd::Real;
+use crate::numerics::workers::Workers;
+use batch::Batch;
+
+/// What all threads read.
+pub(super) struct Shared<'a> {
+    sizes: Sizes,
+    tuning: Tuning,
+    observed: Observed<'a>,
+    index: Index<'a>,
+}
+
+impl Shared<'_> {
+    /// Analyses the sites of one job, with scratch from `arena`.
+    pub(super) fn analyse(&self, columns: &mut dyn Columns, arena: &mut Arena<'_>) -> Tally {
+        let mut batch = Batch::carve(arena, &self.sizes);
+        dispatch!(self.sizes.isa, S => batch.analyse::<S>(self, columns))
+    }
+}
+
+/// One set of observations, ready to update any number of arrays.
+pub(crate) struct LocalAnalysis<'a> {
+    shared: Shared<'a>,
+    shares: &'a mut [u8],
+}
+
+impl<'a> LocalAnalysis<'a> {
+    fn carve(arena: &mut Arena<'a>, sizes: &Sizes) -> (&'a mut [Entry], &'a mut [u8]) {
+        let entries = arena.take(sizes.max_observations);
+        (entries, sizes.take_shares(arena, |arena| Batch::carve(arena, sizes)))
+    }
+
+    /// The scratch that `prepare` needs, for sizes that pass their check.
+    pub(crate) fn scratch_bytes(sizes: &Sizes) -> usize {
+        Arena::measure(|arena| Self::carve(arena, sizes))
+    }
+
+    /// Indexes the observations, of which there are at most `sizes.max_observations`.
+    pub(crate) fn prepare(
+        sizes: &Sizes,
+        tuning: &Tuning,
+        observed: &Observed<'a>,
+        scratch: &'a mut [u8],
+    ) -> Self {
+        debug_assert_eq!(observed.members, sizes.members);
+        let (entries, shares) = Self::carve(&mut Arena::new(scratch), sizes);
+        let index = Index::new(tuning, observed.positions, entries);
+        Self {
+            shared: Shared { sizes: *sizes, tuning: *tuning, observed: *observed, index },
+            shares,
+        }
+    }
+
+    /// Updates `rows`, laid out `[site][variable][stride]`. Columns beyond the members, skipped
+    /// sites and sites with no observation in reach are left alone.
+    pub(crate) fn update<T: Real>(
+        &mut self,
+        workers: &Workers,
+        sites: impl Fn(usize) -> Site + Sync,
+        variables: usize,
+        rows: &mut [T],
+    ) -> Tally {
+        let shared = &self.shared;
+        let jobs = Rows::jobs(&shared.sizes, &sites, variables, shared.observed.stride, rows);
+        run_tallied(workers, jobs, self.shares, |mut rows, arena| shared.analyse(&mut rows, arena))
+    }
+}

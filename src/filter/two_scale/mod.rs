@@ -1,0 +1,131 @@
+//! The two-scale analysis: a signal that all observations share is analysed without the taper.
+//!
+//! The observation anomalies, over their errors and √(N − 1), split as Y = Yw + Yl, where Yw is
+//! their regression on a few numbers of each member, such as its wind. With the taper ρ between
+//! observations, C = 1 + Yw Ywᵀ + ρ∘(Yl Ylᵀ) and s = √C. A variable with anomalies a has the
+//! covariances b with the observations that its [`Reach`] names, and one square-root update gives
+//!
+//! ```text
+//! added to the mean = dᵀ C⁻¹ b        new anomalies = a − Yᵀ (s (1 + s))⁻¹ b
+//! ```
+//!
+//! A hard taper, or any taper that overlaps itself in a periodic box, is not positive definite, and
+//! C − 1 may then have negative eigenvalues. They are replaced by their magnitudes, which changes
+//! nothing otherwise, and puts little trust in the directions where the taper fails.
+//!
+//! # Cost
+//!
+//! For m observations, preparing takes about 8 m³ + 3 m² N multiply-adds on one thread, and
+//! m² + 2 m N numbers of scratch. Each variable then takes 2 N for every observation in its reach.
+
+mod gain;
+mod update;
+
+use super::columns::{Columns, Rows};
+use super::neighbours::{Entry, Index};
+use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
+use crate::numerics::arena::Arena;
+use crate::numerics::simd::Real;
+use crate::numerics::workers::Workers;
+use gain::{Gain, Setup};
+use update::Block;
+
+/// Which covariances with the observations update a variable in the two-scale analysis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reach {
+    /// Those that the regressors do not explain, tapered: for a field such as the ocean.
+    Local,
+    /// All of them, untapered: for the large-scale cause, such as the wind.
+    Global,
+    /// The explained part untapered and the rest tapered: for what feels both, such as a floe.
+    Both,
+}
+
+/// What all threads read.
+pub(super) struct Shared<'a> {
+    sizes: Sizes,
+    tuning: Tuning,
+    index: Index<'a>,
+    gain: Gain<'a>,
+    stride: usize,
+}
+
+impl Shared<'_> {
+    /// Analyses the sites of one job, with scratch from `arena`.
+    pub(super) fn analyse(
+        &self,
+        reach: Reach,
+        columns: &mut dyn Columns,
+        arena: &mut Arena<'_>,
+    ) -> Tally {
+        let mut block = Block::carve(arena, &self.sizes, self.gain.rank);
+        dispatch!(self.sizes.isa, S => block.analyse::<S>(self, reach, columns))
+    }
+}
+
+/// One set of observations, ready to update any number of arrays.
+pub(crate) struct TwoScale<'a> {
+    pub(super) shared: Shared<'a>,
+    pub(super) shares: &'a mut [u8],
+}
+
+impl<'a> TwoScale<'a> {
+    /// The last part serves the set-up first and the threads afterwards.
+    fn carve(
+        arena: &mut Arena<'a>,
+        sizes: &Sizes,
+        regressors: usize,
+    ) -> (&'a mut [Entry], Gain<'a>, &'a mut [u8]) {
+        let setup = Arena::measure(|arena| Setup::carve(arena, sizes, regressors));
+        let share = Arena::measure(|arena| Block::carve(arena, sizes, regressors));
+        (
+            arena.take(sizes.max_observations),
+            Gain::carve(arena, sizes, regressors),
+            arena.take(setup.max(share.saturating_mul(sizes.threads))),
+        )
+    }
+
+    /// The scratch that `prepare` needs for up to so many `regressors`.
+    pub(crate) fn scratch_bytes(sizes: &Sizes, regressors: usize) -> usize {
+        Arena::measure(|arena| Self::carve(arena, sizes, regressors))
+    }
+
+    /// Factors C. `regressors` is `[regressor][stride]`, raw; constant or collinear rows are fine.
+    pub(crate) fn prepare(
+        sizes: &Sizes,
+        tuning: &Tuning,
+        observed: &Observed<'_>,
+        regressors: &[f64],
+        scratch: &'a mut [u8],
+    ) -> Self {
+        debug_assert_eq!(observed.members, sizes.members);
+        let count = regressors.len() / observed.stride;
+        let (entries, mut gain, shares) = Self::carve(&mut Arena::new(scratch), sizes, count);
+        let index = Index::new(tuning, observed.positions, entries);
+        let mut setup = Setup::carve(&mut Arena::new(shares), sizes, count);
+        dispatch!(sizes.isa, S => {
+            gain.form::<S>(&mut setup, &index, tuning.inflation, observed, regressors);
+        });
+        let shared =
+            Shared { sizes: *sizes, tuning: *tuning, index, gain, stride: observed.stride };
+        Self { shared, shares }
+    }
+
+    /// Updates `rows`, laid out `[site][variable][stride]`. Columns beyond the members, skipped
+    /// sites and sites that nothing reaches are left alone.
+    pub(crate) fn update<T: Real>(
+        &mut self,
+        workers: &Workers,
+        reach: Reach,
+        sites: impl Fn(usize) -> Site + Sync,
+        variables: usize,
+        rows: &mut [T],
+    ) -> Tally {
+        let shared = &self.shared;
+        let jobs = Rows::jobs(&shared.sizes, &sites, variables, shared.stride, rows);
+        run_tallied(workers, jobs, self.shares, |mut rows, arena| {
+            shared.analyse(reach, &mut rows, arena)
+        })
+    }
+}

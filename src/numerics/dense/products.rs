@@ -1,0 +1,196 @@
+//! Register-blocked products with chosen rows of a table.
+//!
+//! Each result is summed in an order that ignores the tile it falls in, so it has the same bits
+//! whatever else is computed beside it.
+
+use super::{has_many_registers, triangle, vectors, vectors_mut};
+use crate::numerics::simd::{F64s, Simd, Vector};
+use core::array::from_fn;
+
+/// The first `width` columns of the rows `picks` of a table. `width` is a whole number of vectors.
+#[derive(Clone, Copy)]
+pub(crate) struct Picked<'a> {
+    pub(crate) table: &'a [f64],
+    pub(crate) stride: usize,
+    pub(crate) width: usize,
+    pub(crate) picks: &'a [u32],
+}
+
+impl<'a> Picked<'a> {
+    #[inline(always)]
+    fn part<S: Simd>(&self, pick: u32, first: usize, count: usize) -> &'a [F64s<S>] {
+        let lanes = F64s::<S>::LANES;
+        let start = pick as usize * self.stride + first * lanes;
+        &vectors(&self.table[start..][..count * lanes])[..count]
+    }
+
+    /// `products[r][k]` = `rows[r]` · picked row `k`.
+    pub(crate) fn project<S: Simd>(self, rows: &[f64], products: &mut [f64]) {
+        vectorized!(S, {
+            let count = rows.len() / self.width;
+            for first in (0..self.picks.len()).step_by(4) {
+                let mut done = 0;
+                while done < count {
+                    let rows = &rows[done * self.width..];
+                    let products = &mut products[done * self.picks.len()..];
+                    done += match count - done {
+                        4.. if has_many_registers::<S>() => {
+                            self.project_tile::<S, 4>(first, rows, products)
+                        }
+                        2.. => self.project_tile::<S, 2>(first, rows, products),
+                        _ => self.project_tile::<S, 1>(first, rows, products),
+                    };
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn project_tile<S: Simd, const R: usize>(
+        &self,
+        first: usize,
+        rows: &[f64],
+        products: &mut [f64],
+    ) -> usize {
+        let (length, count) = (self.width / F64s::<S>::LANES, self.picks.len());
+        let (mut picked, mut own) = ([&[][..]; 4], [&[][..]; R]);
+        for k in 0..4 {
+            picked[k] = self.part::<S>(self.picks[(first + k).min(count - 1)], 0, length);
+        }
+        for r in 0..R {
+            own[r] = &vectors::<S>(&rows[r * self.width..][..self.width])[..length];
+        }
+        let mut sums = [[F64s::<S>::zero(); 4]; R];
+        for at in 0..length {
+            for k in 0..4 {
+                for r in 0..R {
+                    sums[r][k] = picked[k][at].mul_add(own[r][at], sums[r][k]);
+                }
+            }
+        }
+        for r in 0..R {
+            for k in 0..4 {
+                products[r * count + (first + k).min(count - 1)] = sums[r][k].sum();
+            }
+        }
+        R
+    }
+
+    /// `rows[r]` −= Σ `factors[r][k]` × picked row `k`.
+    pub(crate) fn subtract<S: Simd>(self, factors: &[f64], rows: &mut [f64]) {
+        vectorized!(S, {
+            let length = self.width / F64s::<S>::LANES;
+            let mut first = 0;
+            while first < length {
+                first += match length - first {
+                    // A last lone vector would wait on its own sum; it joins the four before it.
+                    5 if has_many_registers::<S>() => {
+                        self.subtract_band::<S, 5>(first, factors, rows)
+                    }
+                    4.. => self.subtract_band::<S, 4>(first, factors, rows),
+                    2.. if F64s::<S>::LANES > 1 => self.subtract_band::<S, 2>(first, factors, rows),
+                    _ => self.subtract_band::<S, 1>(first, factors, rows),
+                };
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn subtract_band<S: Simd, const C: usize>(
+        &self,
+        first: usize,
+        factors: &[f64],
+        rows: &mut [f64],
+    ) -> usize {
+        let (count, mut done) = (rows.len() / self.width, 0);
+        while done < count {
+            let (factors, rows) =
+                (&factors[done * self.picks.len()..], &mut rows[done * self.width..]);
+            done += match count - done {
+                4.. if has_many_registers::<S>() => {
+                    self.subtract_tile::<S, 4, C>(first, factors, rows)
+                }
+                2.. => self.subtract_tile::<S, 2, C>(first, factors, rows),
+                _ => self.subtract_tile::<S, 1, C>(first, factors, rows),
+            };
+        }
+        C
+    }
+
+    #[inline(always)]
+    fn subtract_tile<S: Simd, const R: usize, const C: usize>(
+        &self,
+        first: usize,
+        factors: &[f64],
+        rows: &mut [f64],
+    ) -> usize {
+        let (length, count) = (self.width / F64s::<S>::LANES, self.picks.len());
+        let rows = vectors_mut::<S>(rows);
+        let (mut sums, mut own) = ([[F64s::<S>::zero(); C]; R], [&[][..]; R]);
+        for r in 0..R {
+            own[r] = &factors[r * count..][..count];
+            sums[r].copy_from_slice(&rows[r * length + first..][..C]);
+        }
+        for k in 0..count {
+            let picked = self.part::<S>(self.picks[k], first, C);
+            for r in 0..R {
+                let factor = F64s::splat(own[r][k]);
+                for c in 0..C {
+                    sums[r][c] = picked[c].neg_mul_add(factor, sums[r][c]);
+                }
+            }
+        }
+        for r in 0..R {
+            rows[r * length + first..][..C].copy_from_slice(&sums[r]);
+        }
+        R
+    }
+
+    /// The packed lower triangle, of order `width`, of Σ `weights[k]` × (row `k`)ᵀ (row `k`).
+    pub(crate) fn outer_sum<S: Simd>(self, weights: &[f64], packed: &mut [f64]) {
+        vectorized!(S, {
+            for block in 0..self.width / F64s::<S>::LANES {
+                // The diagonal goes first: its stores run on into the start of the next row.
+                let mut end = block + 1;
+                while end > 0 {
+                    end -= match end {
+                        1 => self.outer_tile::<S, 1>(block, end, weights, packed),
+                        2 | 4 => self.outer_tile::<S, 2>(block, end, weights, packed),
+                        _ => self.outer_tile::<S, 3>(block, end, weights, packed),
+                    };
+                }
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn outer_tile<S: Simd, const C: usize>(
+        &self,
+        block: usize,
+        end: usize,
+        weights: &[f64],
+        packed: &mut [f64],
+    ) -> usize {
+        let lanes = F64s::<S>::LANES;
+        let mut sums = [[F64s::<S>::zero(); C]; super::MAX_LANES];
+        for (&pick, &weight) in self.picks.iter().zip(weights) {
+            let row = self.part::<S>(pick, 0, block + 1);
+            let columns = &row[end - C..end];
+            let mut weighted: [F64s<S>; C] = from_fn(|c| columns[c]);
+            for c in 0..C {
+                weighted[c] *= F64s::splat(weight);
+            }
+            for r in 0..lanes {
+                let factor = F64s::splat(row[block].lanes()[r]);
+                for c in 0..C {
+                    sums[r][c] = weighted[c].mul_add(factor, sums[r][c]);
+                }
+            }
+        }
+        for r in 0..lanes {
+            let start = triangle(block * lanes + r) + (end - C) * lanes;
+            vectors_mut(&mut packed[start..][..C * lanes]).copy_from_slice(&sums[r]);
+        }
+        C
+    }
+}
