@@ -7,6 +7,10 @@ use crate::numerics::simd::Real;
 pub(super) trait Columns {
     fn sites(&self) -> usize;
     fn site(&self, site: usize) -> Site;
+    /// How many of the host's points a site stands for.
+    fn points(&self, _site: usize) -> usize {
+        1
+    }
     fn variables(&self, site: usize) -> usize;
     fn read(&self, site: usize, variable: usize, members: &mut [f64]);
     fn write(&mut self, site: usize, variable: usize, members: &[f64]);

@@ -2,6 +2,7 @@
 
 mod columns;
 mod geometry;
+mod letkf;
 mod local;
 mod neighbours;
 mod problem;
@@ -10,6 +11,7 @@ mod spread;
 mod two_scale;
 
 pub use geometry::{Geometry, Taper};
+pub use letkf::{Ensemble, Letkf, LetkfConfig, Observations, Report};
 pub(crate) use local::LocalAnalysis;
 pub(crate) use problem::{Observed, Site, Sizes, Tally, Tuning};
 pub use screen::Verdict;

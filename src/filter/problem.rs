@@ -82,15 +82,6 @@ impl Sizes {
         self.members.next_multiple_of(self.isa.lanes::<f64>())
     }
 
-    /// One share for each thread of what `carve` takes.
-    pub(super) fn take_shares<'w, 'm, T>(
-        &self,
-        arena: &mut Arena<'w>,
-        carve: impl FnOnce(&mut Arena<'m>) -> T,
-    ) -> &'w mut [u8] {
-        arena.take_table(self.threads, Arena::measure(carve))
-    }
-
     /// How many of `sites` make one job: enough jobs to balance the threads, and no more.
     pub(super) fn job_length(&self, sites: usize) -> usize {
         match self.threads {

@@ -15,6 +15,9 @@ pub enum Verdict {
 }
 
 impl Verdict {
+    /// In the order of their numbers.
+    pub(crate) const ALL: [Self; 3] = [Self::Used, Self::Missing, Self::Outlier];
+
     /// The outlier test on an innovation and the ensemble's variance, both scaled by the error.
     /// `threshold` counts standard deviations of the innovation; `None` accepts everything.
     pub(crate) fn judge(innovation: f64, variance: f64, threshold: Option<f64>) -> Self {

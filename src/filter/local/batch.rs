@@ -93,8 +93,8 @@ impl<'w> Batch<'w> {
                 continue;
             }
             let count = self.neighbours.picks().len();
-            tally.analysed += 1;
-            tally.capped += usize::from(self.neighbours.in_reach > count);
+            tally.analysed += columns.points(site);
+            tally.capped += columns.points(site) * usize::from(self.neighbours.in_reach > count);
             self.lanes[filled] = Lane {
                 site,
                 variables: columns.variables(site),

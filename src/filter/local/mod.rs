@@ -40,19 +40,17 @@ impl Shared<'_> {
 
 /// One set of observations, ready to update any number of arrays.
 pub(crate) struct LocalAnalysis<'a> {
-    shared: Shared<'a>,
-    shares: &'a mut [u8],
+    pub(super) shared: Shared<'a>,
+    /// The threads' scratch, with any that the caller gave beyond need.
+    pub(super) shares: &'a mut [u8],
 }
 
 impl<'a> LocalAnalysis<'a> {
-    fn carve(arena: &mut Arena<'a>, sizes: &Sizes) -> (&'a mut [Entry], &'a mut [u8]) {
-        let entries = arena.take(sizes.max_observations);
-        (entries, sizes.take_shares(arena, |arena| Batch::carve(arena, sizes)))
-    }
-
     /// The scratch that `prepare` needs, for sizes that pass their check.
     pub(crate) fn scratch_bytes(sizes: &Sizes) -> usize {
-        Arena::measure(|arena| Self::carve(arena, sizes))
+        let index = Arena::measure(|arena| arena.take::<Entry>(sizes.max_observations));
+        let share = Arena::measure(|arena| Batch::carve(arena, sizes));
+        index.saturating_add(share.saturating_mul(sizes.threads))
     }
 
     /// Indexes the observations, of which there are at most `sizes.max_observations`.
@@ -63,7 +61,8 @@ impl<'a> LocalAnalysis<'a> {
         scratch: &'a mut [u8],
     ) -> Self {
         debug_assert_eq!(observed.members, sizes.members);
-        let (entries, shares) = Self::carve(&mut Arena::new(scratch), sizes);
+        let mut arena = Arena::new(scratch);
+        let (entries, shares) = (arena.take(sizes.max_observations), arena.rest());
         let index = Index::new(tuning, observed.positions, entries);
         Self {
             shared: Shared { sizes: *sizes, tuning: *tuning, observed: *observed, index },

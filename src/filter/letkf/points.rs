@@ -1,0 +1,154 @@
+//! Presents a host's points to the analyses: each as a site, or gathered round shared nodes.
+
+use super::Ensemble;
+use crate::filter::columns::Columns;
+use crate::filter::problem::Site;
+use crate::numerics::arena::Arena;
+use crate::numerics::matrix::MatrixMut;
+use bytemuck::{Pod, Zeroable};
+
+/// The most points that one job sorts by node. Points in different jobs solve a node twice.
+pub(super) const MAX_SHARING: usize = 16_384;
+
+/// One job's points.
+pub(super) struct Points<'a> {
+    /// A row for each member and variable.
+    state: MatrixMut<'a, f64>,
+    variables: usize,
+    positions: &'a [[f64; 2]],
+    mask: Option<&'a [i32]>,
+}
+
+impl<'a> Points<'a> {
+    /// Cuts `ensemble` into jobs of `length` points.
+    pub(super) fn jobs(ensemble: Ensemble<'a>, length: usize) -> impl Iterator<Item = Self> + Send {
+        let Ensemble { state, variables, positions, mask } = ensemble;
+        let mut rest = MatrixMut::new(state, positions.len());
+        positions.chunks(length).enumerate().map(move |(job, positions)| {
+            let mask = mask.map(|mask| &mask[job * length..]);
+            Self { state: rest.take_columns(length), variables, positions, mask }
+        })
+    }
+}
+
+impl Columns for Points<'_> {
+    fn sites(&self) -> usize {
+        self.positions.len()
+    }
+
+    fn site(&self, point: usize) -> Site {
+        match self.mask {
+            Some(mask) if mask[point] == 0 => Site::SKIPPED,
+            _ => Site::at(self.positions[point]),
+        }
+    }
+
+    fn variables(&self, _: usize) -> usize {
+        self.variables
+    }
+
+    fn read(&self, point: usize, variable: usize, members: &mut [f64]) {
+        for (member, value) in members.iter_mut().enumerate() {
+            *value = self.state.row(member * self.variables + variable)[point];
+        }
+    }
+
+    fn write(&mut self, point: usize, variable: usize, members: &[f64]) {
+        for (member, &value) in members.iter().enumerate() {
+            self.state.row_mut(member * self.variables + variable)[point] = value;
+        }
+    }
+}
+
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+struct Tie {
+    node: [f64; 2],
+    point: u64,
+}
+
+/// Scratch that ties points to nodes.
+pub(super) struct Ties<'w> {
+    ties: &'w mut [Tie],
+    /// Where each node's ties start, and where the last end.
+    starts: &'w mut [usize],
+}
+
+/// The nodes of the weight grid as sites, whose variables are those of all their points.
+pub(super) struct Nodes<'a> {
+    points: Points<'a>,
+    ties: &'a [Tie],
+    starts: &'a [usize],
+}
+
+impl<'w> Ties<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>) -> Self {
+        Self { ties: arena.take(MAX_SHARING), starts: arena.take(MAX_SHARING + 1) }
+    }
+
+    /// Ties each point to the nearest node that lies within the `limits` of the coordinates.
+    pub(super) fn group(
+        self,
+        points: Points<'w>,
+        spacing: [f64; 2],
+        limits: [f64; 2],
+    ) -> Nodes<'w> {
+        let mut count = 0;
+        for point in 0..points.sites() {
+            let site = points.site(point);
+            if !site.is_skipped() {
+                let node = [0, 1].map(|axis| {
+                    let nearest = libm::floor(site.position[axis] / spacing[axis] + 0.5);
+                    (nearest * spacing[axis]).clamp(-limits[axis], limits[axis])
+                });
+                self.ties[count] = Tie { node, point: point as u64 };
+                count += 1;
+            }
+        }
+        let ties = &mut self.ties[..count];
+        ties.sort_unstable_by_key(|tie| (tie.node[1].to_bits(), tie.node[0].to_bits()));
+        let mut nodes = 0;
+        self.starts[0] = 0;
+        for run in ties.chunk_by(|a, b| a.node == b.node) {
+            self.starts[nodes + 1] = self.starts[nodes] + run.len();
+            nodes += 1;
+        }
+        Nodes { points, ties, starts: &self.starts[..=nodes] }
+    }
+}
+
+impl Nodes<'_> {
+    /// The point and its own variable.
+    fn resolve(&self, node: usize, variable: usize) -> (usize, usize) {
+        let tie = &self.ties[self.starts[node] + variable / self.points.variables];
+        (tie.point as usize, variable % self.points.variables)
+    }
+}
+
+impl Columns for Nodes<'_> {
+    fn sites(&self) -> usize {
+        self.starts.len() - 1
+    }
+
+    fn site(&self, node: usize) -> Site {
+        Site::at(self.ties[self.starts[node]].node)
+    }
+
+    fn points(&self, node: usize) -> usize {
+        self.starts[node + 1] - self.starts[node]
+    }
+
+    fn variables(&self, node: usize) -> usize {
+        self.points(node) * self.points.variables
+    }
+
+    fn read(&self, node: usize, variable: usize, members: &mut [f64]) {
+        let (point, variable) = self.resolve(node, variable);
+        self.points.read(point, variable, members);
+    }
+
+    fn write(&mut self, node: usize, variable: usize, members: &[f64]) {
+        let (point, variable) = self.resolve(node, variable);
+        self.points.write(point, variable, members);
+    }
+}
