@@ -1,0 +1,252 @@
+//! Finds the separator and the header of a text table, and splits its rows.
+
+use super::{Cells, Header, Table, is_missing};
+use crate::input::limits;
+use crate::input::options::Naming;
+use crate::input::text::quote;
+use anyhow::{Context, Result, bail, ensure};
+use std::cmp::Reverse;
+
+/// A space stands for any run of blanks.
+const SEPARATORS: [u8; 5] = *b",;\t| ";
+/// How far down the header may be.
+const PREAMBLE_LINES: usize = 300;
+const LONGEST_HEADER_BYTES: usize = 1 << 16;
+
+/// All cells in one string, so that memory stays close to the size of the file.
+pub struct Rows {
+    pub separator: u8,
+    text: String,
+    /// Where each cell starts in `text`, and where the last ends.
+    bounds: Vec<u32>,
+    /// Each row's first cell in `bounds`, and one past the last row's last.
+    firsts: Vec<u32>,
+}
+
+impl Rows {
+    pub fn cell(&self, row: usize, index: usize) -> &str {
+        let cell = self.firsts[row] as usize + index;
+        match cell < self.firsts[row + 1] as usize {
+            true => &self.text[self.bounds[cell] as usize..self.bounds[cell + 1] as usize],
+            false => "",
+        }
+    }
+
+    fn push(&mut self, cells: &[String]) {
+        for cell in cells {
+            self.text += cell;
+            self.bounds.push(self.text.len() as u32);
+        }
+        self.firsts.push(self.bounds.len() as u32 - 1);
+    }
+}
+
+/// Splits records. The `csv` crate would keep the quotes in `a, "b"`, has no runs of blanks, and
+/// lets an unclosed quote swallow the rest of the file in silence.
+struct Records<'a> {
+    rest: &'a str,
+    separator: char,
+    /// The line that `rest` starts on.
+    line: usize,
+    /// The current record is the first `count`; the strings are reused.
+    cells: Vec<String>,
+    count: usize,
+}
+
+impl<'a> Records<'a> {
+    fn new(text: &'a str, separator: u8, line: usize) -> Self {
+        Self { rest: text, separator: separator.into(), line, cells: Vec::new(), count: 0 }
+    }
+
+    fn record(&self) -> &[String] {
+        &self.cells[..self.count]
+    }
+
+    /// Moves to the next record that is not a comment, and returns its line.
+    fn advance(&mut self) -> Result<Option<usize>> {
+        while self.rest.starts_with("# ")
+            || self.rest.starts_with("#\n")
+            || self.rest.starts_with("##")
+        {
+            self.rest = self.rest.split_once('\n').map_or("", |parts| parts.1);
+            self.line += 1;
+        }
+        if self.rest.is_empty() {
+            return Ok(None);
+        }
+        let line = self.line;
+        self.count = 0;
+        while self.take_cell()? {
+            ensure!(
+                self.count < limits::COLUMNS,
+                "line {line}: over the limit of {} columns",
+                limits::COLUMNS
+            );
+        }
+        Ok(Some(line))
+    }
+
+    /// Takes one cell, and returns whether its record has more.
+    fn take_cell(&mut self) -> Result<bool> {
+        if self.cells.len() == self.count {
+            self.cells.push(String::new());
+        }
+        let (separator, cell) = (self.separator, &mut self.cells[self.count]);
+        let padding = |letter| letter == ' ' || (letter == '\t' && separator != '\t');
+        let ends =
+            |letter| letter == separator || letter == '\n' || (separator == ' ' && letter == '\t');
+        cell.clear();
+        self.count += 1;
+        let mut rest = self.rest.trim_start_matches(padding);
+        // Spreadsheets keep leading zeros by writing ="007".
+        if let Some(mut inside) = rest.strip_prefix('"').or_else(|| rest.strip_prefix("=\"")) {
+            let opened = self.line;
+            let unclosed = || format!("line {opened}: a quotation mark is not closed");
+            loop {
+                let (part, after) = inside.split_once('"').with_context(unclosed)?;
+                *cell += part;
+                self.line += part.matches('\n').count();
+                rest = after;
+                let Some(more) = after.strip_prefix('"') else { break };
+                cell.push('"');
+                inside = more;
+            }
+            let closed = rest.starts_with(ends)
+                || rest.trim_start_matches(padding).chars().next().is_none_or(ends);
+            ensure!(closed || self.line == opened, unclosed());
+        }
+        let (bare, rest) = rest.split_at(rest.find(ends).unwrap_or(rest.len()));
+        *cell += bare;
+        if cell.trim().len() < cell.len() {
+            *cell = cell.trim().into();
+        }
+        let rest = if separator == ' ' { rest.trim_start_matches(padding) } else { rest };
+        let more = !rest.is_empty() && !rest.starts_with('\n');
+        self.rest = if rest.is_empty() || (more && separator == ' ') { rest } else { &rest[1..] };
+        self.line += usize::from(!more);
+        Ok(more)
+    }
+}
+
+/// The byte offset, line and separator of the header: the line with the most known names.
+fn find_header(text: &str, namings: &[Naming]) -> Result<(usize, usize, u8)> {
+    let is_known = |cell: &&String| {
+        let header = Header::new(cell);
+        header.is_known() || namings.iter().any(|naming| header.is(&naming.header))
+    };
+    let (mut offset, mut best) = (0, None);
+    for (index, line) in text.split_inclusive('\n').take(PREAMBLE_LINES).enumerate() {
+        // NumPy and Octave write the header as a comment.
+        let names = line.trim_start_matches(['#', '%']);
+        let start = offset + line.len() - names.len();
+        offset += line.len();
+        for separator in SEPARATORS.into_iter().filter(|_| names.len() < LONGEST_HEADER_BYTES) {
+            let mut records = Records::new(names, separator, 1);
+            if !matches!(records.advance(), Ok(Some(_))) || records.count < 2 {
+                continue;
+            }
+            let cells = records.record();
+            if cells.iter().filter(|cell| cell.parse::<f64>().is_ok()).count() * 2 > cells.len() {
+                continue;
+            }
+            // Titles and comments hold names too, so they count only if nothing else does.
+            let known = cells.iter().filter(is_known).count();
+            let wordy = separator == b' ' || names.len() < line.len();
+            let score = (known >= 2 && !wordy, known, !wordy, cells.len().min(3), Reverse(index));
+            if best.as_ref().is_none_or(|(best, _)| score > *best) {
+                best = Some((score, (start, index + 1, separator)));
+            }
+        }
+    }
+    let first = text.lines().find(|line| !line.trim().is_empty()).context("the file is empty")?;
+    ensure!(
+        !first.trim_start().starts_with(['{', '<']),
+        "this is JSON, XML or a web page, not a table"
+    );
+    best.map(|best| best.1).with_context(|| {
+        format!(
+            "found no row of column names separated by commas, semicolons, tabs or spaces; \
+             the file begins {}",
+            quote(first)
+        )
+    })
+}
+
+/// Whether the row under the header gives units: it has text, but no number and no date.
+fn is_units(cells: &[String]) -> bool {
+    let is_value = |cell: &String| {
+        let start = cell.trim_start_matches(['-', '+', '.', '\u{2212}']);
+        start.starts_with(char::is_numeric) && !cell.starts_with("1/d") && !cell.starts_with("1/s")
+    };
+    let has_date = |cell: &String| crate::input::time::Written::parse(cell).is_some();
+    let words = cells.iter().filter(|cell| !is_missing(cell)).count();
+    let bracketed = cells.iter().any(|cell| cell.starts_with(['(', '[']));
+    (words >= 2 || bracketed) && !cells.iter().any(|cell| is_value(cell) || has_date(cell))
+}
+
+/// Fills the headers, lines and cells of `table`.
+pub fn split(text: &str, namings: &[Naming], table: &mut Table) -> Result<()> {
+    let (offset, line, separator) = find_header(text, namings)?;
+    let mut records = Records::new(&text[offset..], separator, line);
+    records.advance()?;
+    let names = records.record().to_vec();
+    table.headers = names.iter().map(|name| Header::new(name)).collect();
+    let width = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    let mut rows = Rows { separator, text: String::new(), bounds: vec![0], firsts: vec![0] };
+    let (mut short, mut units_seen) = (Vec::new(), false);
+    while let Some(line) = records.advance()? {
+        let mut cells = records.record();
+        if cells.iter().all(String::is_empty) || cells == names {
+            continue;
+        }
+        if table.lines.is_empty() && !units_seen && is_units(cells) {
+            units_seen = true;
+            for (header, unit) in table.headers.iter_mut().zip(cells) {
+                if header.unit.is_empty() && !is_missing(unit) {
+                    header.unit = unit.trim_matches(['(', ')', '[', ']']).into();
+                }
+            }
+            continue;
+        }
+        ensure!(
+            table.lines.len() < limits::ROWS,
+            "line {line}: over the limit of {} rows; thin the file or split it",
+            limits::ROWS
+        );
+        if let Some(extra) = cells.iter().skip(names.len()).find(|cell| !cell.is_empty()) {
+            bail!(
+                "line {line} has {} cells, with {} beyond the {} columns of the header: put quotes \
+                 around cells that hold the separator, such as decimal commas",
+                cells.len(),
+                quote(extra),
+                names.len()
+            );
+        }
+        if cells.len() < width {
+            ensure!(
+                separator != b' ' || cells.len() == 1,
+                "line {line} has {} cells for {width} columns: between spaces, write NaN for a missing value",
+                cells.len()
+            );
+            short.push(table.lines.len());
+            // A file that stops in mid-row may have stopped in mid-number.
+            if records.rest.is_empty() && !text.ends_with('\n') {
+                cells = &cells[..cells.len() - 1];
+                table
+                    .warnings
+                    .push(format!("line {line} looks cut off, so its last cell is not read"));
+            }
+        }
+        rows.push(&cells[..cells.len().min(names.len())]);
+        table.lines.push(line);
+    }
+    ensure!(u32::try_from(rows.text.len()).is_ok(), "the table is too large: split it");
+    table.cells = Cells::Text(rows);
+    if !short.is_empty() {
+        let rows = table.places(&short);
+        table
+            .warnings
+            .push(format!("{rows} with fewer cells than the header: the rest count as empty"));
+    }
+    Ok(())
+}

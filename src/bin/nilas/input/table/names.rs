@@ -1,0 +1,112 @@
+//! The usual names of columns and units, in folded form: letters and digits only, in lower case.
+
+use std::f64::consts::PI;
+
+/// Something that a column can hold.
+pub struct Quantity {
+    /// Our name for the column, with its unit.
+    pub meaning: &'static str,
+    /// Its names without a unit, best first, separated by spaces.
+    pub names: &'static str,
+    units: Units,
+}
+
+/// The spellings of each unit, separated by spaces, and its size.
+type Units = &'static [(&'static str, f64)];
+
+/// The size of a pixel is not fixed; the reader of tracks supplies it.
+pub const PIXELS: f64 = -1.0;
+const DEGREE: f64 = PI / 180.0;
+
+const NONE: Units = &[];
+const UTC: Units = &[("utc gmt z iso", 1.0)];
+const DEGREES: Units = &[
+    ("deg degree degrees dd decimaldegrees wgs84 e n dege degn degreese degreesn", 1.0),
+    ("degreeseast degreeeast degreesnorth degreenorth degeast degnorth", 1.0),
+    ("w s degw degs degreeswest degreessouth", -1.0),
+    ("rad radian radians", 1.0 / DEGREE),
+];
+const METRES: (&str, f64) = ("m metre metres meter meters", 1.0);
+const KILOMETRES: (&str, f64) = ("km kilometre kilometres kilometer kilometers", 1e3);
+const DISTANCE: Units = &[METRES, KILOMETRES];
+const LENGTH: Units = &[METRES, KILOMETRES, ("px pixel pixels", PIXELS)];
+const DEPTH: Units = &[METRES, ("cm", 0.01)];
+const SURFACE: Units = &[("m2 sqm", 1.0), ("km2 sqkm", 1e6), ("px pixel pixels", PIXELS)];
+const ROTATION: Units =
+    &[("deg degree degrees degt degreestrue", DEGREE), ("rad radian radians", 1.0)];
+const PER_DAY: Units = &[
+    ("radday radperday radd radday1 1day day1", 1.0),
+    ("degday degperday degd degday1", DEGREE),
+    ("rads rads1 radpers 1s s1", 86_400.0),
+];
+const SPEED: Units = &[
+    (
+        "ms ms1 mps mpers msec meterssecond metersecond metersecond1 meterspersecond metrespersecond",
+        1.0,
+    ),
+    ("kt kts kn knot knots", 1852.0 / 3600.0),
+    ("kmh kmh1 kph", 1.0 / 3.6),
+    ("mph", 0.44704),
+    ("cms cms1", 0.01),
+];
+
+macro_rules! quantities {
+    ($($name:ident, $meaning:literal, $units:ident, $names:literal;)*) => {
+        $(pub const $name: Quantity = Quantity { meaning: $meaning, names: $names, units: $units };)*
+        pub const ALL: &[Quantity] = &[$($name),*];
+    };
+}
+
+quantities! {
+    TIME, "time", UTC, "datetime timestamp validtime time utc utctime obstime gpstime datenum t";
+    DATE, "date", UTC, "date";
+    YEAR, "year", NONE, "year yyyy yr";
+    MONTH, "month", NONE, "month";
+    DAY, "day", NONE, "day";
+    FIX_DAY_OF_YEAR, "pos_doy", NONE, "posdoy";
+    DAY_OF_YEAR, "day_of_year", NONE, "dayofyear doy yearday";
+    HOUR, "hour", NONE, "hour hr hh";
+    MINUTE, "minute", NONE, "minute min";
+    SECOND, "second", NONE, "second sec";
+    ID, "floe_id", NONE, "floeid buoyid trackid trajectoryid drifterid platformid shapeid floe buoy \
+        track trajectory drifter id imei wmo deviceid platform name label";
+    LONGITUDE, "longitude", DEGREES, "longitude lon long lng gpslongitude gpslon";
+    LATITUDE, "latitude", DEGREES, "latitude lat gpslatitude gpslat";
+    X, "x_m", DISTANCE, "x xstere easting projectionxcoordinate";
+    Y, "y_m", DISTANCE, "y ystere northing projectionycoordinate";
+    ANGLE, "angle_deg", ROTATION, "angle";
+    ZETA, "zeta", PER_DAY, "zeta";
+    THETA_AQUA, "theta_aqua", ROTATION, "thetaaqua";
+    THETA_TERRA, "theta_terra", ROTATION, "thetaterra";
+    SATELLITE, "satellite", NONE, "satellite";
+    AREA, "area_km2", SURFACE, "area floearea";
+    MAJOR_AXIS, "major_axis_km", LENGTH, "axismajorlength majoraxislength majoraxis";
+    MINOR_AXIS, "minor_axis_km", LENGTH, "axisminorlength minoraxislength minoraxis";
+    THICKNESS, "thickness_m", DEPTH, "thickness icethickness seaicethickness";
+    VERTEX, "vertex", NONE, "vertex vertexindex vertexid point order";
+    U_WIND, "u_wind", SPEED, "uwind u10 u10m 10u windu uwnd uas eastwardwind iwinde0layer u";
+    V_WIND, "v_wind", SPEED, "vwind v10 v10m 10v windv vwnd vas northwardwind iwindn0layer v";
+    WIND_SPEED, "wind_speed", SPEED, "windspeed windspeed10m wspd";
+    WIND_FROM, "wind_from_deg", ROTATION, "windfrom windfromdirection winddirection \
+        winddirection10m winddir wdir";
+}
+
+impl Quantity {
+    /// The size of a unit in folded form.
+    pub fn factor(&self, unit: &str) -> Option<f64> {
+        let spelt = |spellings: &str| spellings.split(' ').any(|spelling| spelling == unit);
+        self.units.iter().find(|(spellings, _)| spelt(spellings)).map(|unit| unit.1)
+    }
+
+    /// Whether it is a measurement, whose numbers mean nothing in an unknown unit.
+    pub fn needs_known_unit(&self) -> bool {
+        self.units != NONE && self.units != UTC
+    }
+
+    /// Its name without a unit.
+    pub fn label(&self) -> &'static str {
+        let bare =
+            ["_m", "_km", "_km2", "_deg"].iter().find_map(|unit| self.meaning.strip_suffix(unit));
+        bare.unwrap_or(self.meaning)
+    }
+}

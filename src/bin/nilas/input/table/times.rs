@@ -1,0 +1,289 @@
+//! The time of each row, from one column or several.
+
+use super::names::{
+    DATE, DAY, DAY_OF_YEAR, FIX_DAY_OF_YEAR, HOUR, MINUTE, MONTH, SECOND, TIME, YEAR,
+};
+use super::{Column, Table, is_missing, is_sentinel};
+use crate::input::median;
+use crate::input::options::DateOrder::{self, Dmy, Mdy, Ymd};
+use crate::input::text::{fold, quote};
+use crate::input::time::{self, PLAUSIBLE, Units, Written};
+use anyhow::{Result, bail};
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// Counts of time that their size gives away, from about 1973 to 2050: the range, the units, the
+/// name, and whether they count what local clocks show.
+const COUNTS: [(Range<f64>, &str, &str, bool); 5] = [
+    (26_665.0..54_800.0, "days since 1899-12-30", "spreadsheet dates", true),
+    (720_625.0..748_750.0, "days since 0000-01-02", "MATLAB dates", true),
+    (1e8..2.6e9, "seconds since 1970-01-01", "Unix seconds", false),
+    (1e11..2.6e12, "milliseconds since 1970-01-01", "Unix milliseconds", false),
+    (1e17..2.6e18, "nanoseconds since 1970-01-01", "Unix nanoseconds", false),
+];
+/// MATLAB counts from the day before the year 0, which no date can name.
+const MATLAB_DAYS_BEFORE_ORIGIN: f64 = 2.0;
+
+impl Table {
+    /// Each row's time, or NaN where it has none.
+    pub fn times(&mut self) -> Result<Vec<f64>> {
+        let (stamp, date) = (self.peek(&TIME)?, self.peek(&DATE)?);
+        let stands_alone = |stamp: &Column| date.is_none() || !self.is_time_of_day(*stamp);
+        let (column, times) = match (stamp.filter(stands_alone), date) {
+            (Some(stamp), _)
+                if stamp.named || self.has_dates(stamp) || self.peek(&YEAR)?.is_none() =>
+            {
+                self.note(&TIME, stamp);
+                (stamp, self.single(stamp, None)?)
+            }
+            (None, Some(date)) => {
+                self.note(&DATE, date);
+                stamp.iter().for_each(|&clock| self.note(&TIME, clock));
+                let mut times = self.single(date, stamp)?;
+                if stamp.is_none() && times.iter().all(|time| time.is_nan() || time % 900.0 == 0.0)
+                {
+                    let has_clock =
+                        (0..times.len()).any(|row| self.cell(row, date.index).contains(':'));
+                    if !has_clock {
+                        self.add_clock(&mut times)?;
+                    }
+                }
+                (date, times)
+            }
+            _ => self.calendar()?,
+        };
+        match times.iter().position(|time| !time.is_nan() && !PLAUSIBLE.contains(time)) {
+            Some(row) => Err(self.fault(row, column.index, "is not in the years 1800 to 2300")),
+            None => Ok(times),
+        }
+    }
+
+    /// The cells of a column that could hold a time: not empty, −999, or a word such as `Total`.
+    fn filled(&self, column: Column) -> impl Iterator<Item = (usize, Cow<'_, str>)> {
+        let cells = (0..self.lines.len()).map(move |row| (row, self.cell(row, column.index)));
+        cells.filter(|(_, cell)| {
+            cell.contains(char::is_numeric)
+                && !is_missing(cell)
+                && !cell.parse().is_ok_and(is_sentinel)
+        })
+    }
+
+    fn has_dates(&self, column: Column) -> bool {
+        self.headers[column.index].unit.contains("since")
+            || self.filled(column).take(20).any(|(_, cell)| Written::parse(&cell).is_some())
+    }
+
+    fn is_time_of_day(&self, column: Column) -> bool {
+        let first = self.filled(column).next();
+        !self.has_dates(column)
+            && first.is_some_and(|(_, cell)| cell.contains(':') || cell.len() <= 6)
+    }
+
+    /// The zone of times that state none: the header's, else the flag's, else UTC.
+    fn zone(&self, column: Column) -> Result<TimeZone> {
+        let header = &self.headers[column.index];
+        if column.factor.is_some() {
+            return Ok(TimeZone::UTC);
+        }
+        match &self.options.time_zone {
+            _ if time::offset(&header.unit).is_some() => time::zone(&header.unit),
+            Some(name) => time::zone(name),
+            None if ["local", "localtime", "lst", "lt"].contains(&fold(&header.unit).as_str()) => {
+                bail!("column {} is in local time: pass --time-zone", quote(&header.text))
+            }
+            None => Ok(time::zone(&header.unit).unwrap_or(TimeZone::UTC)),
+        }
+    }
+
+    /// Times from one column, with the time of day from a second if `clock` is given.
+    fn single(&mut self, column: Column, clock: Option<Column>) -> Result<Vec<f64>> {
+        let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
+        // 2024013112 is a date, but some Unix times look like one too.
+        let is_date = |cell: &str| {
+            let day = Written::parse(cell).and_then(|written| written.day(Ymd));
+            day.is_some_and(|day| (1900..2100).contains(&day.year()))
+        };
+        let stated =
+            self.headers[column.index].unit.contains("since") || self.options.time_units.is_some();
+        let numeric = self.filled(column).take(100).all(|(_, cell)| is_number(&cell));
+        if clock.is_none()
+            && numeric
+            && (stated || !self.filled(column).all(|(_, cell)| is_date(&cell)))
+        {
+            return self.counted(column);
+        }
+        let zone = self.zone(clock.unwrap_or(column))?;
+        let mut written = Vec::new();
+        for (row, mut cell) in self.filled(column) {
+            if let Some(clock) = clock {
+                let time_of_day = self.cell(row, clock.index);
+                if is_missing(&time_of_day) {
+                    continue;
+                }
+                cell = format!("{cell} {time_of_day}").into();
+            }
+            written.push((row, Written::parse(&cell).ok_or_else(|| {
+                let beside = clock.map(|clock| format!("with {} ", quote(&self.cell(row, clock.index))));
+                let problem = "is not a date and time: write it as 2024-01-31 12:00:00, with Z or +01:00 for a zone";
+                self.fault(row, column.index, &(beside.unwrap_or_default() + problem))
+            })?));
+        }
+        let order = self.date_order(column, &written)?;
+        let mut times = vec![f64::NAN; self.lines.len()];
+        for (row, written) in written {
+            let fault = |error| self.fault(row, column.index, &format!("cannot be read: {error}"));
+            times[row] = written.resolve(order, &zone).map_err(fault)?;
+        }
+        Ok(times)
+    }
+
+    /// The one order of day, month and year that fits the whole column.
+    fn date_order(&self, column: Column, written: &[(usize, Written)]) -> Result<DateOrder> {
+        let hint = fold(&self.headers[column.index].unit);
+        let hinted = [("ddmmyy", Dmy), ("mmddyy", Mdy), ("yymmdd", Ymd)];
+        let hinted = hinted.iter().find(|(start, _)| hint.starts_with(start)).map(|found| found.1);
+        if let Some(order) = hinted.or(self.options.date_order) {
+            return Ok(order);
+        }
+        let open = || written.iter().filter(|(_, date)| date.orders.len() > 1);
+        if open().all(|(_, date)| date.is_dotted()) {
+            return Ok(Dmy);
+        }
+        let misfits = |order| {
+            open()
+                .filter(|(_, date)| !date.orders.contains(&order) || date.day(order).is_none())
+                .count()
+        };
+        let mut ranked = [Dmy, Mdy, Ymd].map(|order| (misfits(order), order));
+        ranked.sort_by_key(|rank| rank.0);
+        let best = ranked[0].1;
+        for &(_, other) in ranked[1..].iter().filter(|rank| rank.0 == 0) {
+            if let Some((row, date)) = open().find(|(_, date)| date.day(best) != date.day(other)) {
+                let [one, two] = [best, other].map(|order| date.day(order).unwrap_or_default());
+                let problem = format!("could be {one} or {two}: pass --date-order dmy, mdy or ymd");
+                return Err(self.fault(*row, column.index, &problem));
+            }
+        }
+        Ok(best)
+    }
+
+    /// Times that are plain numbers.
+    fn counted(&mut self, column: Column) -> Result<Vec<f64>> {
+        let mut counts = vec![f64::NAN; self.lines.len()];
+        for (row, cell) in self.filled(column) {
+            let count = cell.replace(',', ".").parse();
+            counts[row] = count.map_err(|_| {
+                self.fault(row, column.index, "is not a number, as the other times are")
+            })?;
+        }
+        let header = &self.headers[column.index];
+        let stated = Some(&header.unit).filter(|unit| unit.contains("since"));
+        if let Some(units) = stated.or(self.options.time_units.as_ref()) {
+            let units = Units::parse(units, None)?;
+            return Ok(counts.into_iter().map(|count| units.time(count)).collect());
+        }
+        let Some(typical) = median(counts.iter().copied()) else { return Ok(counts) };
+        let Some((_, units, name, local)) = COUNTS.iter().find(|kind| kind.0.contains(&typical))
+        else {
+            let row = counts.iter().position(|count| !count.is_nan()).unwrap_or(0);
+            let problem = "is a plain number: say what it counts, as in --time-units \"hours since 2024-01-31\"";
+            return Err(self.fault(row, column.index, problem));
+        };
+        let shift = if name.starts_with("MATLAB") { MATLAB_DAYS_BEFORE_ORIGIN } else { 0.0 };
+        let units = Units::parse(units, Some("proleptic_gregorian"))?;
+        let (header, example) = (quote(&header.text), time::format(units.time(typical - shift)));
+        self.warnings.push(format!(
+            "the numbers in column {header} were read as {name}, so {typical} is {example}; if not, pass --time-units"
+        ));
+        let times = counts.into_iter().map(|count| units.time(count - shift)).collect();
+        if *local { self.in_utc(column, times) } else { Ok(times) }
+    }
+
+    fn in_utc(&self, column: Column, local: Vec<f64>) -> Result<Vec<f64>> {
+        let zone = self.zone(column)?;
+        let convert = |(row, time): (usize, f64)| match PLAUSIBLE.contains(&time) {
+            true => time::to_utc(time, &zone).map_err(|error| {
+                self.fault(row, column.index, &format!("cannot be read: {error}"))
+            }),
+            false => Ok(time),
+        };
+        local.into_iter().enumerate().map(convert).collect()
+    }
+
+    /// Adds the columns of hours, minutes and seconds that there are.
+    fn add_clock(&mut self, times: &mut [f64]) -> Result<()> {
+        for (quantity, seconds, most) in
+            [(&HOUR, 3600.0, 24.0), (&MINUTE, 60.0, 60.0), (&SECOND, 1.0, 61.0)]
+        {
+            let Some(column) = self.find(quantity)? else { break };
+            for (row, count) in self.numbers(column)?.into_iter().enumerate() {
+                if !times[row].is_nan() && (count < 0.0 || count > most) {
+                    return Err(self.fault(row, column.index, &format!("is not from 0 to {most}")));
+                }
+                times[row] += count * seconds;
+            }
+        }
+        Ok(())
+    }
+
+    /// Times from a year with a day of the year, or with a month and a day.
+    fn calendar(&mut self) -> Result<(Column, Vec<f64>)> {
+        let (fix, report) = (self.peek(&FIX_DAY_OF_YEAR)?, self.peek(&DAY_OF_YEAR)?);
+        let month_and_day = self.peek_pair([&MONTH, &DAY])?;
+        let day = fix.or(month_and_day.map(|pair| pair[1])).or(report);
+        let Some((year, day)) = self.find(&YEAR)?.zip(day) else {
+            return Err(self.lacks("time", &[&TIME]));
+        };
+        let month = month_and_day.filter(|_| fix.is_none()).map(|pair| pair[0]);
+        month.iter().for_each(|&month| self.note(&MONTH, month));
+        self.note(if month.is_some() { &DAY } else { &DAY_OF_YEAR }, day);
+        let (years, days) = (self.numbers(year)?, self.numbers(day)?);
+        let months = month.map(|month| self.numbers(month)).transpose()?;
+        let reported = report.filter(|_| fix.is_some()).map(|day| self.numbers(day)).transpose()?;
+        let mut times = vec![f64::NAN; years.len()];
+        for (row, time) in times.iter_mut().enumerate() {
+            let month = months.as_ref().map_or(1.0, |months| months[row]);
+            if (years[row] + month + days[row]).is_nan() {
+                continue;
+            }
+            // The year is that of the report, which may follow the fix over New Year.
+            let late = reported.as_ref().is_some_and(|reported| days[row] - reported[row] > 300.0);
+            let start = Date::new((years[row] - f64::from(late)) as i16, month as i8, 1).ok();
+            let length = |start: &Date| match months {
+                Some(_) => f64::from(start.days_in_month()),
+                None => f64::from(start.days_in_year()),
+            };
+            let Some(start) =
+                start.filter(|start| (1.0..=length(start) + 1.0).contains(&days[row]))
+            else {
+                return Err(self.fault(
+                    row,
+                    day.index,
+                    "is no day of that row's year or month: the first is 1",
+                ));
+            };
+            // Four decimals of a day are good to 4.3 s, so that near a whole minute is one.
+            let seconds = (days[row] - 1.0) * time::DAY;
+            let minute = (seconds / 60.0).round() * 60.0;
+            *time = time::midnight(start)
+                + if (seconds - minute).abs() < 4.4 { minute } else { seconds.round() };
+        }
+        if days.iter().all(|day| day.is_nan() || day.fract() == 0.0) {
+            self.add_clock(&mut times)?;
+            let clock = self.peek(&TIME)?.filter(|&clock| self.is_time_of_day(clock));
+            if let (Some(clock), None) = (clock, self.peek(&HOUR)?) {
+                self.note(&TIME, clock);
+                for (row, time) in times.iter_mut().enumerate().filter(|(_, time)| !time.is_nan()) {
+                    let written =
+                        Written::parse(&format!("1970-01-01 {}", self.cell(row, clock.index)));
+                    let written = written
+                        .ok_or_else(|| self.fault(row, clock.index, "is not a time like 12:00"))?;
+                    *time += written.resolve(Ymd, &TimeZone::UTC)?;
+                }
+            }
+        }
+        Ok((year, self.in_utc(year, times)?))
+    }
+}
