@@ -1,13 +1,66 @@
 //! The files that the command writes, and its progress bar.
 
 mod destination;
+#[cfg(test)]
+mod example;
+mod ocean;
 mod progress;
+mod report;
+mod results;
+mod summary;
+mod time;
+mod tracks;
 
 pub use destination::{Destination, write_file};
 pub use progress::progress;
+pub use results::{Cycle, Estimate, FloeShape, Layer, Ocean, Results, TrackRow, Truth};
 
 const OCEAN_FILE: &str = "ocean.nc";
 const TRACKS_FILE: &str = "tracks.csv";
 const SUMMARY_FILE: &str = "summary.json";
 const REPORT_FILE: &str = "report.html";
 const RESULT_FILES: [&str; 4] = [OCEAN_FILE, TRACKS_FILE, SUMMARY_FILE, REPORT_FILE];
+
+/// The program and its version, as the files record it.
+const SOURCE: &str = concat!("nilas ", env!("CARGO_PKG_VERSION"));
+
+/// Rises when a variable, column or key is removed or changes its meaning.
+const FORMAT_VERSION: i32 = 1;
+
+impl Results {
+    /// Stages the four result files; the caller commits them.
+    pub fn stage(&self, destination: &mut Destination) -> anyhow::Result<()> {
+        self.check()?;
+        ocean::write(self, destination.stage(OCEAN_FILE)?)?;
+        tracks::write(self, destination.stage(TRACKS_FILE)?)?;
+        summary::write(self, destination.stage(SUMMARY_FILE)?)?;
+        report::write(self, destination.stage(REPORT_FILE)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::fs;
+
+    #[test]
+    fn inconsistent_results_leave_the_earlier_ones() {
+        let folder = tempfile::tempdir().unwrap();
+        let write = |results: &Results| {
+            let mut destination = Destination::new(folder.path(), &[])?;
+            results.stage(&mut destination)?;
+            destination.commit()
+        };
+        let contents = || RESULT_FILES.map(|name| fs::read(folder.path().join(name)).unwrap());
+        let mut results = example::twin();
+        write(&results).unwrap();
+        let earlier = contents();
+
+        results.rows[0].floe = Some(results.floes.len());
+        assert!(write(&results).unwrap_err().to_string().contains("floe"));
+        results.ocean.upper.v_std.pop();
+        assert!(write(&results).unwrap_err().to_string().contains("v_std"));
+        assert!(contents() == earlier);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), RESULT_FILES.len());
+    }
+}

@@ -1,0 +1,91 @@
+//! Small results for the writers' tests.
+
+use super::*;
+use crate::geo::Frame;
+use std::f64::consts::{PI, TAU};
+
+/// 2014-04-27 12:00 UTC.
+pub const START: f64 = 1_398_600_000.0;
+pub const DAY: f64 = 86_400.0;
+
+/// A layer of `values` numbers per field, rising from `first` (m/s) so that none repeats.
+pub fn layer(values: usize, first: f32) -> Layer {
+    let [u, v, u_std, v_std] = [0, 1, 2, 3]
+        .map(|field| (0..values).map(|i| first + (field * values + i) as f32 / 1024.0).collect());
+    Layer { u, v, u_std, v_std }
+}
+
+/// Two times on a 4 × 3 grid, with both layers, a truth and three rows of different fates.
+pub fn twin() -> Results {
+    let Layer { u, v, .. } = layer(24, 0.25);
+    let estimate = Estimate {
+        position: [1000.25, 2000.0],
+        position_std: [30.0, 40.0],
+        angle: Some(1.5 * PI),
+        angle_std: Some(0.1 * PI),
+        velocity: [0.1, -0.2],
+        spin: Some(TAU / DAY),
+    };
+    let time = Some(START + DAY);
+    Results {
+        frame: Frame::plane(),
+        periodic_m: Some(4000.0),
+        ocean: Ocean {
+            x: vec![0.0, 1000.0, 2000.0, 3000.0],
+            y: vec![0.0, 1500.0, 3000.0],
+            times: vec![START, START + DAY],
+            upper: layer(24, 0.0),
+            lower: Some(layer(24, 0.125)),
+        },
+        rows: vec![
+            TrackRow {
+                line: 2,
+                time,
+                floe: Some(0),
+                observed: Some([1010.0, 1990.0]),
+                estimate: Some(estimate),
+                innovation: Some([300.0, -400.0]),
+                innovation_std: Some([200.0, 800.0]),
+                used: true,
+                fate: "used",
+            },
+            TrackRow {
+                line: 3,
+                time,
+                floe: Some(1),
+                observed: Some([2500.0, 500.0]),
+                fate: "outlier",
+                ..TrackRow::default()
+            },
+            TrackRow { line: 5, fate: "no time", ..TrackRow::default() },
+        ],
+        floes: vec![
+            FloeShape {
+                id: "007".into(),
+                outline: vec![[-100.0, -50.0], [100.0, -50.0], [0.0, 100.0]],
+            },
+            FloeShape { id: "buoy".into(), outline: Vec::new() },
+        ],
+        cycles: vec![Cycle {
+            time: START + DAY,
+            used: 1,
+            rejected: 1,
+            innovation_rms_m: 500.0,
+            expected_rms_m: 400.0,
+            chi_square: 1.25,
+        }],
+        truth: Some(Truth { u, v, speed_correlation: vec![0.1, 0.7], speed_rmse: vec![1.5, 0.8] }),
+        warnings: Vec::new(),
+        summary: serde_json::json!({"counts": {"floes": 2}}),
+    }
+}
+
+/// What a writer makes of `results`.
+pub fn bytes(
+    results: &Results,
+    write: fn(&Results, &mut Vec<u8>) -> anyhow::Result<()>,
+) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    write(results, &mut bytes).unwrap();
+    bytes
+}
