@@ -141,6 +141,17 @@ innovation_x_std_m,innovation_y_std_m,used,fate,line
     }
 
     #[test]
+    fn geography_gives_degrees_and_compass_velocities() {
+        // On EPSG:3413 the x axis is the meridian 45°E: along it, east is +y and north is −x.
+        let mut results = example::twin();
+        results.frame = Frame::from_code("EPSG:3413").unwrap();
+        results.rows[0].estimate.as_mut().unwrap().position = [1e6, 0.0];
+        let row = &read_back(&results)[0];
+        assert_eq!([&row["longitude"], &row["latitude"][..5]], ["45.0000000", "80.78"]);
+        assert_eq!([&row["u_east_m_s"], &row["v_north_m_s"]], ["-0.200000", "-0.100000"]);
+    }
+
+    #[test]
     fn a_value_that_is_not_finite_is_an_empty_cell() {
         let mut results = example::twin();
         results.rows[0].observed = Some([f64::NAN, f64::INFINITY]);

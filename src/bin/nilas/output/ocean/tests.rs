@@ -58,3 +58,27 @@ fn nothing_is_written_that_the_run_did_not_have() {
     assert_eq!(names, ["x", "y", "time", "u", "u_std", "v", "v_std"]);
     assert_eq!(attribute(&file, "u", "grid_mapping"), None);
 }
+
+#[test]
+fn currents_are_turned_to_east_and_north() {
+    // On EPSG:3413 the x axis is the meridian 45°E: along it, east is +y and north is −x.
+    let mut results = example::twin();
+    results.frame = Frame::from_code("EPSG:3413").unwrap();
+    results.ocean.x = vec![1.0e6, 1.1e6, 1.2e6, 1.3e6];
+    let file = read_back(&results);
+    let (upper, lower) = (&results.ocean.upper, results.ocean.lower.as_ref().unwrap());
+    for (suffix, layer) in [("", upper), ("_lower", lower)] {
+        let [east, north] =
+            ["u_east", "v_north"].map(|name| values(&file, &format!("{name}{suffix}")));
+        for at in [1, 3, 12, 15] {
+            assert!((east[at] - f64::from(layer.v[at])).abs() < 1e-6);
+            assert!((north[at] + f64::from(layer.u[at])).abs() < 1e-6);
+        }
+    }
+    let (longitude, latitude) = (values(&file, "longitude"), values(&file, "latitude"));
+    assert!((longitude[3] - 45.0).abs() < 1e-9);
+    assert!((longitude[8] - 45.0 - 0.003_f64.atan().to_degrees()).abs() < 1e-9);
+    assert!((latitude[0] - 80.79).abs() < 0.01, "{}", latitude[0]);
+    assert_eq!(attribute(&file, "u", "grid_mapping").unwrap(), "crs");
+    assert_eq!(attribute(&file, "crs", "grid_mapping_name").unwrap(), "polar_stereographic");
+}

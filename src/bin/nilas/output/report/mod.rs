@@ -58,7 +58,7 @@ pub fn write(results: &Results, out: &mut impl Write) -> anyhow::Result<()> {
     }
     let report = Report {
         source: SOURCE,
-        frame: results.frame.describe().to_string(),
+        frame: results.frame.describe(),
         period: results.periodic_m,
         fields,
         tracks,
