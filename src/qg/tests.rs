@@ -224,3 +224,43 @@ fn each_member_follows_a_single_field() {
         }
     }
 }
+
+#[test]
+#[ignore = "slow: 3,000 days"]
+fn the_engines_coarse_batch_is_stable_and_has_about_the_right_energy() {
+    const GRID: usize = 48;
+    let (config, set, isa) = (QgConfig::square(64), QgBatch::modes(GRID), Isa::detect());
+    let mut tables = dirty(Arena::measure(|arena| QgBatch::carve(arena, GRID)));
+    let mut batch = QgBatch::carve(&mut Arena::new(&mut tables), GRID);
+    batch.init(&config.parameters, config.length_x);
+    let (mut scratch, mut modes) =
+        (dirty(QgBatch::scratch_bytes(GRID, isa)), vec![[0.0; 2]; 2 * set.len()]);
+    let (mut mean_square, mut largest) = (0.0, 0.0_f32);
+    dispatch!(isa, S => {
+        let mut psi = vec![F32s::<S>::zero(); 2 * modes.len()];
+        for lane in 0..F32s::<S>::LANES {
+            with_noise::<f32, _>(&config, lane as u64, |mut ocean| {
+                ocean.set_noise(lane as u64, 2.0 / 86_400.0).unwrap();
+                ocean.modes(Layer::Upper, set, &mut modes[..set.len()]).unwrap();
+                ocean.modes(Layer::Lower, set, &mut modes[set.len()..]).unwrap();
+            });
+            let parts = psi.iter_mut().zip(modes.as_flattened());
+            parts.for_each(|(psi, &part)| psi.lanes_mut()[lane] = part as f32);
+        }
+        for day in 0..3000 {
+            (0..6).for_each(|_| batch.step(&mut psi, 4.0 * 3600.0, &mut scratch));
+            // The upper layer's mean square speed, in (km/day)².
+            let mut square = F32s::<S>::zero();
+            for ([kx, ky], &[re, im]) in set.iter().zip(psi.as_chunks().0) {
+                let k2 = f64::from(kx * kx + ky * ky) * (86.4 * TAU / config.length_x).powi(2);
+                square += (re * re + im * im) * F32s::constant(2.0 * k2);
+            }
+            if day >= 2000 {
+                mean_square += square.sum() / (1000 * F32s::<S>::LANES) as f32;
+                largest = square.lanes().iter().fold(largest, |a, &b| a.max(b));
+            }
+        }
+    });
+    std::println!("rms {} km/day, at most {}", mean_square.sqrt(), largest.sqrt());
+    assert!((4.2..5.6).contains(&mean_square.sqrt()));
+}
