@@ -167,6 +167,14 @@ pub(crate) mod check {
         })
     }
 
+    pub(crate) fn not_before(argument: &'static str, time: f64, earliest: f64) -> Checked {
+        if time >= earliest {
+            return Ok(());
+        }
+        let error = Error::new(ErrorKind::TimeBackwards, argument, "must not be before");
+        Err(error.value(time).limit(earliest))
+    }
+
     pub(crate) fn length(argument: &'static str, length: usize, expected: usize) -> Checked {
         if length == expected {
             return Ok(());

@@ -39,24 +39,28 @@ impl Drift {
         seconds: f64,
         flow: impl Fn(usize, f64, [f64; 2]) -> Ambient,
     ) -> Result<(), Error> {
-        self.check(seconds)?;
-        for (index, motion) in members.iter().enumerate() {
-            motion.check().map_err(|error| error.at(index))?;
-        }
-        let steps = libm::ceil(seconds / self.step_s) as usize;
-        let step_s = seconds / steps.max(1) as f64;
-        for step in 0..steps {
-            let elapsed = (step as f64 + 0.5) * step_s;
+        for (elapsed, step_s) in self.steps(members, seconds)? {
             self.step(floe, members, step_s, &|member, position| flow(member, elapsed, position));
         }
         Ok(())
     }
 
-    pub(super) fn check(&self, seconds: f64) -> Result<(), Error> {
+    /// Checks a run's arguments, and gives the middle and the length of each of its steps, s.
+    pub(super) fn steps(
+        &self,
+        members: &[Motion],
+        seconds: f64,
+    ) -> Result<impl Iterator<Item = (f64, f64)> + use<>, Error> {
         self.physics.check()?;
         self.isa.check()?;
         check::within("step_s", self.step_s, 1.0, 86_400.0)?;
-        check::within("seconds", seconds, 0.0, MAX_SECONDS)
+        check::within("seconds", seconds, 0.0, MAX_SECONDS)?;
+        for (index, motion) in members.iter().enumerate() {
+            motion.check().map_err(|error| error.at(index))?;
+        }
+        let steps = libm::ceil(seconds / self.step_s) as usize;
+        let step_s = seconds / steps.max(1) as f64;
+        Ok((0..steps).map(move |step| ((step as f64 + 0.5) * step_s, step_s)))
     }
 
     pub(super) fn step(

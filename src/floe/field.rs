@@ -91,6 +91,11 @@ impl<'a> Field<'a> {
         Err(Error::new(ErrorKind::OutOfRange, name, rule).limit(limit))
     }
 
+    /// Whether the field is the same everywhere.
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.axes[0].len() == 1 && self.axes[1].len() == 1
+    }
+
     /// Whether no value marks land.
     pub(crate) fn check_complete(&self, name: &'static str) -> Result<(), Error> {
         self.components.iter().try_for_each(|values| check::bounded(name, values, MAX_SPEED))

@@ -23,6 +23,7 @@
 mod drift;
 mod field;
 mod forces;
+mod gridded;
 mod outline;
 mod quadrature;
 pub(crate) mod step;

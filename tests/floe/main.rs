@@ -1,5 +1,6 @@
 //! Floes against closed forms and against the paper's fine mesh.
 
+mod gridded;
 mod mesh;
 
 use nilas::floe::{Ambient, Drift, Floe, Motion, Physics, Shape};
