@@ -13,6 +13,12 @@ pub(crate) struct Workers {
 }
 
 impl Workers {
+    /// The calling thread alone.
+    pub(crate) const ONE: Self = Self {
+        #[cfg(feature = "std")]
+        helpers: None,
+    };
+
     /// Whether this build can run `threads` threads.
     pub(crate) fn check(threads: usize) -> Result<(), Error> {
         check::count("threads", threads, 1, MAX_THREADS)?;

@@ -10,24 +10,41 @@ impl<S: Simd> F32s<S> {
     /// `table[index]` in each lane. An index past the end reads the last entry.
     #[inline(always)]
     pub(crate) fn gather(table: &[f32], index: U32s<S>) -> Self {
-        assert!(!table.is_empty());
-        let index = index.min(U32s::splat((table.len() - 1).min(i32::MAX as usize) as u32));
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the indices lie within `table`, and only `dispatch!` names a vector this wide,
-        // after detecting its instructions.
-        unsafe {
-            match Self::LANES {
-                16 => return cast(_mm512_i32gather_ps::<4>(cast(index), table.as_ptr())),
-                8 => return cast(_mm256_i32gather_ps::<4>(table.as_ptr(), cast(index))),
-                _ => {}
+        Self::gather_near(table, index, 0, [0])[0]
+    }
+
+    /// `table[first + offset + index]` for each of the increasing `offsets`, under one bounds check.
+    #[inline(always)]
+    pub(crate) fn gather_near<const N: usize>(
+        table: &[f32],
+        index: U32s<S>,
+        first: usize,
+        offsets: [usize; N],
+    ) -> [Self; N] {
+        let span = table[first + offsets[N - 1]..].len();
+        assert!(span > 0);
+        let index = index.min(U32s::splat((span - 1).min(i32::MAX as usize) as u32));
+        let mut gathered = [Self::zero(); N];
+        for (values, offset) in gathered.iter_mut().zip(offsets) {
+            let table = &table[first + offset..][..span];
+            #[cfg(target_arch = "x86_64")]
+            if Self::LANES >= 8 {
+                // SAFETY: the indices lie within `table`, and only `dispatch!` names a vector this
+                // wide, after detecting its instructions.
+                *values = unsafe {
+                    match Self::LANES {
+                        16 => cast(_mm512_i32gather_ps::<4>(cast(index), table.as_ptr())),
+                        _ => cast(_mm256_i32gather_ps::<4>(table.as_ptr(), cast(index))),
+                    }
+                };
+                continue;
+            }
+            let indices: &[u32] = bytemuck::cast_slice(core::slice::from_ref(&index));
+            for (value, &index) in values.lanes_mut().iter_mut().zip(indices) {
+                *value = table[index as usize];
             }
         }
-        let mut values = Self::zero();
-        let indices: &[u32] = bytemuck::cast_slice(core::slice::from_ref(&index));
-        for (value, &index) in values.lanes_mut().iter_mut().zip(indices) {
-            *value = table[index as usize];
-        }
-        values
+        gathered
     }
 }
 

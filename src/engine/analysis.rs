@@ -1,0 +1,337 @@
+//! Corrects the ensemble with one set of sightings.
+//!
+//! The ocean's modes go to velocities on a grid, are analysed there, and come back. Floes are
+//! analysed where they lie. The wind and the uniform current have no place of their own: the
+//! two-scale filter updates them globally, and the LETKF averages their updates at a few sightings.
+
+use super::ensemble::{Ensemble, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
+use super::observe::Observations;
+use super::register::{Register, slot_of};
+use super::spectrum::{Grid, Spectrum};
+use super::{Config, Engine, Filter, Innovations, Outcome, Sighting};
+use crate::error::{Error, check};
+use crate::filter::{LocalAnalysis, Observed, Reach, Site, Tuning, TwoScale};
+use crate::numerics::arena::Arena;
+use crate::numerics::matrix::MatrixMut;
+use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::numerics::workers::Workers;
+use core::ops::Range;
+
+/// The layers of remembered oceans that share one pass over the grid.
+const FIELDS_AT_ONCE: usize = 4;
+/// The sightings at which the LETKF updates what has no place.
+const BROAD_SITES: usize = 6;
+const REGRESSORS: usize = WIND_VALUES + MEAN_ROWS;
+
+enum Solver<'a> {
+    Local(LocalAnalysis<'a>),
+    TwoScale(TwoScale<'a>),
+}
+
+impl<'a> Solver<'a> {
+    fn prepare(
+        config: &Config,
+        tuning: &Tuning,
+        observed: &Observed<'a>,
+        regressors: &[f64],
+        scratch: &'a mut [u8],
+    ) -> Self {
+        let sizes = config.filter_sizes();
+        match config.filter {
+            Filter::Letkf => Self::Local(LocalAnalysis::prepare(&sizes, tuning, observed, scratch)),
+            Filter::TwoScale => {
+                Self::TwoScale(TwoScale::prepare(&sizes, tuning, observed, regressors, scratch))
+            }
+        }
+    }
+
+    fn update(
+        &mut self,
+        workers: &Workers,
+        reach: Reach,
+        sites: &(dyn Fn(usize) -> Site + Sync),
+        variables: usize,
+        rows: &mut [f32],
+    ) {
+        match self {
+            Self::Local(solver) => solver.update(workers, sites, variables, rows),
+            Self::TwoScale(solver) => solver.update(workers, reach, sites, variables, rows),
+        };
+    }
+}
+
+/// One thread's scratch for moving a batch between modes and the grid.
+struct Transfer<'a, S: Simd> {
+    psi: &'a mut [F32s<S>],
+    grid: Grid<'a, S>,
+}
+
+impl<'a, S: Simd> Transfer<'a, S> {
+    fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
+        Self {
+            psi: arena.take(shape.layer_rows),
+            grid: Grid::carve(arena, config.analysis_points()),
+        }
+    }
+}
+
+/// The scratch of an analysis, apart from its observations.
+struct Scratch<'a> {
+    regressors: &'a mut [f64],
+    solver: &'a mut [u8],
+    /// `[site][variable][member]`, for the grid or for what has no place.
+    rows: &'a mut [f32],
+    shares: &'a mut [u8],
+}
+
+impl<'a> Scratch<'a> {
+    fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
+        let (regressors, solver) = match config.filter {
+            Filter::Letkf => (0, LocalAnalysis::scratch_bytes(&config.filter_sizes())),
+            Filter::TwoScale => {
+                (REGRESSORS, TwoScale::scratch_bytes(&config.filter_sizes(), REGRESSORS))
+            }
+        };
+        let fields = (shape.layers * shape.past_oceans).clamp(shape.layers, FIELDS_AT_ONCE);
+        let grid_rows = config.analysis_points().pow(2) * 2 * fields;
+        let broad_rows =
+            BROAD_SITES * (MEAN_ROWS + shape.wind_rows).max(MEAN_ROWS * shape.past_oceans);
+        let share = dispatch!(config.isa, S => Arena::measure(|arena| Transfer::<S>::carve(arena, config, shape)));
+        Self {
+            regressors: arena.take_table(regressors, shape.stride),
+            solver: arena.take(solver),
+            rows: arena.take_table(grid_rows.max(broad_rows), shape.stride),
+            shares: arena.take_table(config.threads, share),
+        }
+    }
+}
+
+pub(super) fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
+    Arena::measure(|arena| {
+        (Observations::carve(arena, config, shape), Scratch::carve(arena, config, shape))
+    })
+}
+
+/// One pass of a prepared filter over the state.
+struct Update<'a, 's> {
+    config: &'a Config,
+    shape: &'a Shape,
+    workers: &'a Workers,
+    spectrum: &'a Spectrum<'a>,
+    register: &'a Register<'a>,
+    observations: &'a Observations<'a>,
+    solver: Solver<'s>,
+    rows: &'s mut [f32],
+    shares: &'s mut [u8],
+}
+
+impl Update<'_, '_> {
+    /// Copies the layers that start at the rows `fields` to the grid, or with `back`, from it.
+    fn transfer(&mut self, oceans: &mut [f32], fields: &[usize], back: bool) {
+        let (config, shape, spectrum) = (self.config, self.shape, self.spectrum);
+        let (mut oceans, mut rows) =
+            (MatrixMut::new(oceans, shape.stride), MatrixMut::new(self.rows, shape.stride));
+        let jobs = (0..shape.members).step_by(JOB_MEMBERS).map(move |first| {
+            let members = JOB_MEMBERS.min(shape.members - first);
+            (members, oceans.take_columns(JOB_MEMBERS), rows.take_columns(JOB_MEMBERS))
+        });
+        self.workers.run(jobs, self.shares, |(members, mut oceans, mut rows), share| {
+            dispatch!(config.isa, S => {
+                let Transfer { psi, mut grid } = Transfer::<S>::carve(&mut Arena::new(share), config, shape);
+                let lanes = F32s::<S>::LANES;
+                for _ in 0..members.div_ceil(lanes) {
+                    let (mut oceans, mut rows) = (oceans.take_columns(lanes), rows.take_columns(lanes));
+                    for (field, &start) in fields.iter().enumerate() {
+                        if !back {
+                            load(&oceans, start, psi);
+                            spectrum.velocity(psi, [F32s::zero(); 2], false, &mut grid);
+                        }
+                        let mut row = 2 * field;
+                        for line in grid.rows() {
+                            for node in line {
+                                if back { load(&rows, row, node) } else { store(node, &mut rows, row) }
+                                row += 2 * fields.len();
+                            }
+                        }
+                        if back {
+                            spectrum.streamfunction(&mut grid, psi);
+                            store(psi, &mut oceans, start);
+                        }
+                    }
+                }
+            });
+        });
+    }
+
+    fn update_layers(&mut self, oceans: &mut [f32], fields: &[usize]) {
+        self.transfer(oceans, fields, false);
+        let (config, points) = (self.config, self.spectrum.points());
+        let site = |index: usize| {
+            let along = |axis: usize, node| {
+                config.origin_m[axis] + config.box_m * node as f64 / points as f64
+            };
+            Site::at([along(0, index % points), along(1, index / points)])
+        };
+        let variables = 2 * fields.len();
+        let rows = &mut self.rows[..points * points * variables * self.shape.stride];
+        self.solver.update(self.workers, Reach::Local, &site, variables, rows);
+        self.transfer(oceans, fields, true);
+    }
+
+    /// Updates the rows that `variables` hands to its argument in turn.
+    fn update_broad(&mut self, mut variables: impl FnMut(&mut dyn FnMut(&mut [f32]))) {
+        let (stride, positions) = (self.shape.stride, self.observations.observed().positions);
+        let mut length = 0;
+        variables(&mut |values| {
+            self.rows[length..][..values.len()].copy_from_slice(values);
+            length += values.len();
+        });
+        if length == 0 {
+            return;
+        }
+        let sites = if self.config.filter == Filter::Letkf { BROAD_SITES } else { 1 };
+        let rows = &mut self.rows[..sites * length];
+        (1..sites).for_each(|site| rows.copy_within(..length, site * length));
+        let site =
+            |index: usize| Site::at(positions[(2 * index + 1) * positions.len() / (2 * sites)]);
+        self.solver.update(self.workers, Reach::Global, &site, length / stride, rows);
+        let mut first = 0;
+        variables(&mut |values| {
+            for (index, value) in values.iter_mut().enumerate() {
+                *value = rows[first + index..].iter().step_by(length).sum::<f32>() / sites as f32;
+            }
+            first += values.len();
+        });
+    }
+
+    fn update_floes(&mut self, floes: &mut [f32], slots: Range<usize>) {
+        let (register, observations) = (self.register, self.observations);
+        let site = |index: usize| {
+            let slot = &register.slots[slots.start + index];
+            if !slot.has_position() {
+                return Site::SKIPPED;
+            }
+            let source = slot_of(slot.source);
+            let is_current = register.slots.get(source).is_some_and(|held| held.id == slot.source);
+            let own = if is_current { observations.own(source) } else { 0..0 };
+            // A floe just sighted is analysed where it was seen, a memory where it was then.
+            let seen = own.clone().next().filter(|_| slot.moves());
+            let anchor = [slot.anchor[0], slot.anchor[1]];
+            Site {
+                position: seen.map_or(anchor, |first| observations.observed().positions[first]),
+                own,
+            }
+        };
+        let values = row::COUNT * self.shape.stride;
+        let rows = &mut floes[slots.start * values..slots.end * values];
+        self.solver.update(self.workers, Reach::Both, &site, row::COUNT, rows);
+    }
+
+    fn present(&mut self, ensemble: &mut Ensemble<'_>) {
+        let shape = self.shape;
+        let fields = [0, 1].map(|layer| shape.layer_start(0, layer));
+        self.update_layers(ensemble.oceans, &fields[..shape.layers]);
+        self.update_broad(|visit| {
+            visit(&mut ensemble.oceans[..MEAN_ROWS * shape.stride]);
+            visit(&mut ensemble.wind[WIND_VALUES * shape.stride..]);
+        });
+        self.update_floes(ensemble.floes, 0..self.config.max_floes);
+    }
+
+    fn past(&mut self, ensemble: &mut Ensemble<'_>) {
+        let (shape, ids) = (self.shape, &*self.register.oceans);
+        let held = (1..=ids.len()).filter(|ocean| ids[ocean - 1] != 0);
+        let mut fields = held
+            .clone()
+            .flat_map(|ocean| (0..shape.layers).map(move |layer| shape.layer_start(ocean, layer)));
+        loop {
+            let group: heapless::Vec<usize, FIELDS_AT_ONCE> =
+                fields.by_ref().take(FIELDS_AT_ONCE).collect();
+            if group.is_empty() {
+                break;
+            }
+            self.update_layers(ensemble.oceans, &group);
+        }
+        self.update_broad(|visit| {
+            for ocean in held.clone() {
+                visit(
+                    &mut ensemble.oceans[shape.ocean_start(ocean) * shape.stride..]
+                        [..MEAN_ROWS * shape.stride],
+                );
+            }
+        });
+        self.update_floes(ensemble.floes, self.config.max_floes..shape.floe_slots);
+    }
+}
+
+impl Engine<'_> {
+    /// Corrects the ensemble with sightings made at about the present time, at most one a floe.
+    ///
+    /// `outcomes` has the length of `sightings`, and receives what became of each. A floe that
+    /// starts here has no velocity until the next [`Engine::advance`], which may be to the present.
+    pub fn assimilate(
+        &mut self,
+        sightings: &[Sighting],
+        outcomes: &mut [Outcome],
+    ) -> Result<Innovations, Error> {
+        self.check_sightings(sightings)?;
+        check::length("outcomes", outcomes.len(), sightings.len())?;
+        let innovations = self.analyse(sightings, outcomes);
+        for (sighting, outcome) in sightings.iter().zip(outcomes) {
+            self.follow_up(sighting, outcome);
+        }
+        Ok(innovations)
+    }
+
+    fn analyse(&mut self, sightings: &[Sighting], outcomes: &mut [Outcome]) -> Innovations {
+        let Self { config, shape, register, ensemble, .. } = self;
+        let mut arena = Arena::new(self.scratch);
+        let mut observations = Observations::carve(&mut arena, config, shape);
+        let Scratch { regressors, solver, rows, shares } =
+            Scratch::carve(&mut arena, config, shape);
+        observations.gather(config, ensemble, register.slots, sightings, outcomes);
+        let observed = observations.observed();
+        if observed.positions.is_empty() {
+            return Innovations::default();
+        }
+        let before = self.adapter.adaptation;
+        let innovations = self.adapter.learn(
+            config,
+            self.time_s,
+            register.slots,
+            &observations,
+            sightings,
+            outcomes,
+        );
+
+        let integrals = &mut ensemble.wind[..WIND_VALUES * shape.stride];
+        let broad = integrals.iter().chain(&*ensemble.oceans);
+        regressors.iter_mut().zip(broad).for_each(|(regressor, &value)| *regressor = value.into());
+        integrals.fill(0.0);
+
+        // What is remembered has had its inflation, and gets no more.
+        let remembers = register.oceans.iter().any(|&id| id != 0)
+            || register.slots[config.max_floes..].iter().any(|slot| slot.has_position());
+        let present = Tuning { inflation: config.inflation * before.inflation, ..config.tuning() };
+        let past = Tuning { inflation: 1.0, relaxation: 0.0, ..present };
+        for (is_past, tuning) in
+            [(false, present), (true, past)].into_iter().take(1 + usize::from(remembers))
+        {
+            let mut update = Update {
+                config,
+                shape,
+                workers: &self.workers,
+                spectrum: &self.coarse,
+                register,
+                observations: &observations,
+                solver: Solver::prepare(config, &tuning, &observed, regressors, solver),
+                rows,
+                shares,
+            };
+            if is_past { update.past(ensemble) } else { update.present(ensemble) }
+        }
+        self.rescale_ocean(self.adapter.adaptation.ocean_amplitude / before.ocean_amplitude);
+        self.recentre_floes();
+        innovations
+    }
+}

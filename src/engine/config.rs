@@ -1,0 +1,407 @@
+//! The engine's settings, their two presets and their limits.
+
+use super::sighting::{check_position_error, check_rotation_error};
+use crate::Isa;
+use crate::error::{Error, ErrorKind, check};
+use crate::filter::{Geometry, Sizes, Taper, Tuning};
+use crate::floe::{MAX_POSITION_M, Physics};
+use crate::modes::{ModeSet, Model, Noise, Process};
+use crate::numerics::fft::size_at_least;
+use crate::qg::{QgBatch, QgParameters};
+
+pub(super) const DAY_S: f64 = 86_400.0;
+/// The largest time accepted, s: about 30,000 years.
+pub(super) const MAX_TIME_S: f64 = 1e12;
+pub(super) const MAX_FLOES: usize = 1 << 20;
+const MAX_GRID_POINTS: usize = 2000;
+/// The side of the paper's box, m.
+const STANDARD_BOX_M: f64 = 200e3;
+
+/// `value` less the nearest multiple of `period`.
+pub(super) fn wrapped(value: f64, period: f64) -> f64 {
+    value - period * libm::round(value / period)
+}
+
+/// What moves the ocean on between sightings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Forecast {
+    /// Independent stochastic modes.
+    Stochastic,
+    /// The two-layer QG model on a coarse grid, with noise for what it leaves out.
+    Qg,
+}
+
+/// How sightings correct the ensemble.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Filter {
+    /// The local ensemble transform Kalman filter. Its cost is linear in the area.
+    Letkf,
+    /// The wind's share of the signal is analysed globally and the ocean's locally. Its cost grows
+    /// with the cube of the number of sightings.
+    TwoScale,
+}
+
+/// How the stochastic forecast recovers the lower layer. The QG forecast always has one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum LowerLayer {
+    /// It does not.
+    None,
+    /// From the upper layer, mode by mode, when it is read.
+    Regression,
+    /// As modes of its own, which share noise with the upper layer's and are analysed with them.
+    SharedNoise,
+}
+
+/// The noise that drives a group of modes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoiseModel {
+    /// What the model file states for each mode.
+    Model,
+    /// Additive noise with the same variance and decorrelation time.
+    Additive,
+    /// Additive noise with a stochastic damping (SPEKF), sized to the mode's kurtosis.
+    Spekf,
+}
+
+impl NoiseModel {
+    pub(super) fn apply(self, process: Process) -> Process {
+        match self {
+            Self::Model => process,
+            Self::Additive => process.with_noise(Noise::Additive),
+            Self::Spekf => process.with_noise(Noise::Spekf),
+        }
+    }
+}
+
+/// Eddies with no preferred direction, for a region that has no calibrated model.
+///
+/// A mode's velocity variance goes as (1 + k²ℓ²)⁻² and its damping as √(1 + k²ℓ²) / lifetime.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Eddies {
+    /// The standard deviation of each component of the current, m/s.
+    pub speed: f64,
+    /// The length ℓ, m.
+    pub scale_m: f64,
+    /// The decorrelation time of the largest eddies, s.
+    pub lifetime_s: f64,
+}
+
+impl Default for Eddies {
+    fn default() -> Self {
+        Self { speed: 4e3 / DAY_S, scale_m: 25e3, lifetime_s: 20.0 * DAY_S }
+    }
+}
+
+/// The engine's settings. Start from [`Config::periodic`] or [`Config::open`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Config {
+    /// The size of the ensemble. Multiples of 16 waste no lanes.
+    pub members: usize,
+    /// Fixes every random draw.
+    pub seed: u64,
+    /// Threads, the caller's included. The result does not depend on them.
+    pub threads: usize,
+    /// The instruction set.
+    pub isa: Isa,
+    /// The time at which the engine starts, s, from any epoch.
+    pub start_time_s: f64,
+
+    /// The box's corner of least x and y, m.
+    pub origin_m: [f64; 2],
+    /// The side of the square box, m.
+    pub box_m: f64,
+    /// Whether positions wrap around the box. If not, sightings outside it are not used.
+    pub periodic: bool,
+    /// The stochastic forecast keeps the modes with |k| below this, in waves per box.
+    pub cutoff: u16,
+    /// The fewest points a side of the grid of [`Engine::currents`](super::Engine::currents).
+    pub min_grid_points: usize,
+
+    /// The most floes adrift at once.
+    pub max_floes: usize,
+    /// The most remembered floes at once.
+    pub max_remembered_floes: usize,
+    /// The most remembered oceans at once.
+    pub max_remembered_oceans: usize,
+
+    /// The ocean's forecast model.
+    pub forecast: Forecast,
+    /// Takes the place of the model's ocean in the stochastic forecast.
+    pub eddies: Option<Eddies>,
+    /// The noise of the ocean's modes.
+    pub ocean_noise: NoiseModel,
+    /// The lower layer of the stochastic forecast.
+    pub lower_layer: LowerLayer,
+    /// The longest step of the ocean, s.
+    pub ocean_step_s: f64,
+    /// The standard deviation of each component of a uniform current, m/s; 0 for none.
+    pub mean_current_std: f64,
+    /// Its decorrelation time, s.
+    pub mean_current_time_s: f64,
+
+    /// The constants of the QG forecast.
+    pub qg: QgParameters,
+    /// The points a side of its grid: even, with no prime factor above 5.
+    pub qg_grid_points: usize,
+    /// The variance that it adds to an upper-layer mode per time, over damping × variance.
+    pub qg_noise: f64,
+    /// How long its members run before the start, s.
+    pub qg_spin_up_s: f64,
+
+    /// The noise of the wind's modes.
+    pub wind_noise: NoiseModel,
+    /// A factor on the wind's variation across the box.
+    pub wind_variation: f64,
+    /// The standard deviation of each component of the error in a known wind, m/s.
+    pub wind_error: f64,
+
+    /// The constants of the drag laws.
+    pub physics: Physics,
+    /// The longest step of the floes and the wind, s.
+    pub floe_step_s: f64,
+    /// The random force on each floe, for unresolved collisions, as the standard deviation of each
+    /// component of the velocity that it causes, m/s; 0 for none.
+    pub jostle_speed: f64,
+    /// The random torque, likewise as a spin, rad/s.
+    pub jostle_spin: f64,
+    /// The decorrelation time of both, s.
+    pub jostle_time_s: f64,
+
+    /// The analysis.
+    pub filter: Filter,
+    /// Its localisation.
+    pub taper: Taper,
+    /// The most observations in one local problem of the LETKF; a sighting gives up to three.
+    pub max_local_observations: usize,
+    /// A factor on the prior anomalies of what is observed; 1 for none.
+    pub inflation: f64,
+    /// The share of the spread lost in an analysis that is given back; 0 for none.
+    pub relaxation: f64,
+    /// Observations further than this many standard deviations from the forecast are not used.
+    pub outlier_sigmas: f64,
+    /// The error of each coordinate of a sighted position, m.
+    pub position_error_m: f64,
+    /// The error of a sighted angle, rad.
+    pub angle_error: f64,
+    /// The error of a sighted turn, rad.
+    pub turn_error: f64,
+    /// The memory with which the ocean's amplitude, the random force and the inflation follow the
+    /// innovations, s; 0 holds them fixed.
+    pub adaptation_time_s: f64,
+}
+
+impl Config {
+    /// The paper's physics and errors, in the box \[0, `box_m`)² that wraps.
+    pub fn periodic(box_m: f64) -> Self {
+        let boxes = box_m / STANDARD_BOX_M;
+        Self {
+            members: 200,
+            seed: 0,
+            threads: 1,
+            isa: Isa::detect(),
+            start_time_s: 0.0,
+            origin_m: [0.0; 2],
+            box_m,
+            periodic: true,
+            cutoff: (libm::round(16.0 * boxes) as u16).clamp(4, 600) + 1,
+            min_grid_points: 32,
+            max_floes: 64,
+            max_remembered_floes: 0,
+            max_remembered_oceans: 0,
+            forecast: Forecast::Stochastic,
+            eddies: None,
+            ocean_noise: NoiseModel::Model,
+            lower_layer: LowerLayer::None,
+            ocean_step_s: 4.0 * 3600.0,
+            mean_current_std: 0.0,
+            mean_current_time_s: 60.0 * DAY_S,
+            qg: QgParameters::default(),
+            qg_grid_points: size_at_least((libm::round(48.0 * boxes) as usize).clamp(16, 1500)),
+            qg_noise: 0.06,
+            qg_spin_up_s: 10.0 * DAY_S,
+            wind_noise: NoiseModel::Model,
+            wind_variation: 1.0,
+            wind_error: 0.2,
+            physics: Physics::default(),
+            floe_step_s: 2.0 * 3600.0,
+            jostle_speed: 100.0 / DAY_S,
+            jostle_spin: 0.01 / DAY_S,
+            jostle_time_s: 0.5 * DAY_S,
+            filter: Filter::Letkf,
+            taper: Taper::GaspariCohn { half_width: 38e3 },
+            max_local_observations: 200,
+            inflation: 1.0,
+            relaxation: 0.0,
+            outlier_sigmas: 5.0,
+            position_error_m: 300.0,
+            angle_error: 20.0_f64.to_radians(),
+            turn_error: 5.0_f64.to_radians(),
+            adaptation_time_s: 20.0 * DAY_S,
+        }
+    }
+
+    /// Settings for real ice in the rectangle from `lowest_m` to `highest_m`, at `latitude`, rad.
+    ///
+    /// The box is padded around the rectangle, so that no eddy wraps from one side to the other.
+    pub fn open(lowest_m: [f64; 2], highest_m: [f64; 2], latitude: f64) -> Self {
+        const PADDING_M: f64 = 60e3;
+        const SHORTEST_WAVE_M: f64 = 20e3;
+        let side = (highest_m[0] - lowest_m[0]).max(highest_m[1] - lowest_m[1]);
+        let box_m = side + 2.0 * PADDING_M;
+        Self {
+            origin_m: [0, 1].map(|axis| (lowest_m[axis] + highest_m[axis] - box_m) / 2.0),
+            periodic: false,
+            cutoff: (libm::round(box_m / SHORTEST_WAVE_M) as u16).clamp(8, 600) + 1,
+            eddies: Some(Eddies::default()),
+            mean_current_std: 5.5e3 / DAY_S,
+            wind_variation: (box_m / STANDARD_BOX_M).min(5.0),
+            wind_error: 2.0,
+            physics: Physics::at_latitude(latitude),
+            jostle_speed: 3.5e3 / DAY_S,
+            jostle_spin: 0.3 / DAY_S,
+            ..Self::periodic(box_m)
+        }
+    }
+
+    /// Chooses the forecast and the filter, with the taper that suits the pair.
+    pub fn with_method(self, forecast: Forecast, filter: Filter) -> Self {
+        let half_width = match (forecast, filter) {
+            (Forecast::Stochastic, Filter::Letkf) => 38e3,
+            (Forecast::Stochastic, Filter::TwoScale) | (Forecast::Qg, Filter::Letkf) => 50e3,
+            (Forecast::Qg, Filter::TwoScale) => 70e3,
+        };
+        Self { forecast, filter, taper: Taper::GaspariCohn { half_width }, ..self }
+    }
+
+    /// The ocean's modes.
+    pub fn modes(&self) -> ModeSet {
+        match self.forecast {
+            Forecast::Stochastic => ModeSet::below(self.cutoff),
+            Forecast::Qg => QgBatch::modes(self.qg_grid_points),
+        }
+    }
+
+    /// The points a side of the grid of currents. Point i lies at `origin_m` + i × `box_m` / points.
+    pub fn grid_points(&self) -> usize {
+        // Three points to the shortest wave that holds energy keep interpolation errors negligible.
+        let needed = match self.forecast {
+            Forecast::Stochastic => 3 * self.modes().reach(),
+            Forecast::Qg => self.qg_grid_points,
+        };
+        size_at_least(needed.max(self.min_grid_points).clamp(8, MAX_GRID_POINTS))
+    }
+
+    /// The shortest way from one coordinate to another, given their difference, m.
+    pub(super) fn separation(&self, difference_m: f64) -> f64 {
+        if self.periodic { wrapped(difference_m, self.box_m) } else { difference_m }
+    }
+
+    pub(super) fn analysis_points(&self) -> usize {
+        size_at_least(2 * self.modes().reach() + 2)
+    }
+
+    pub(super) fn wind_processes(&self, model: &Model<'_>) -> [Process; 6] {
+        model.wind().map(|process| {
+            let factor = if process.is_complex { self.wind_variation } else { 1.0 };
+            self.wind_noise.apply(process.scaled(factor))
+        })
+    }
+
+    pub(super) fn filter_sizes(&self) -> Sizes {
+        Sizes {
+            members: self.members,
+            max_observations: 3 * self.max_floes,
+            max_local_observations: self.max_local_observations,
+            max_variables: super::ensemble::row::COUNT,
+            threads: self.threads,
+            isa: self.isa,
+        }
+    }
+
+    pub(super) fn tuning(&self) -> Tuning {
+        let period = Some(self.box_m);
+        let geometry = if self.periodic {
+            Geometry::Periodic { x: period, y: period }
+        } else {
+            Geometry::Open
+        };
+        Tuning {
+            geometry,
+            taper: self.taper,
+            inflation: self.inflation,
+            relaxation: self.relaxation,
+        }
+    }
+
+    pub(super) fn check(&self, model: &Model<'_>) -> Result<(), Error> {
+        const YEARS: f64 = 1e10;
+        check::count("max_floes", self.max_floes, 1, MAX_FLOES / 4)?;
+        check::count("max_remembered_floes", self.max_remembered_floes, 0, MAX_FLOES / 2)?;
+        check::count("max_remembered_oceans", self.max_remembered_oceans, 0, 1 << 12)?;
+        check::count("min_grid_points", self.min_grid_points, 0, MAX_GRID_POINTS)?;
+        check::bounded("origin_m", &self.origin_m, MAX_POSITION_M)?;
+        for (name, value, lowest, highest) in [
+            ("start_time_s", self.start_time_s, -MAX_TIME_S, MAX_TIME_S),
+            ("box_m", self.box_m, 1e3, 2e7),
+            ("cutoff", self.cutoff.into(), 2.0, 601.0),
+            ("ocean_step_s", self.ocean_step_s, 60.0, DAY_S),
+            ("mean_current_std", self.mean_current_std, 0.0, 2.0),
+            ("mean_current_time_s", self.mean_current_time_s, 60.0, YEARS),
+            ("qg_noise", self.qg_noise, 0.0, 10.0),
+            ("qg_spin_up_s", self.qg_spin_up_s, 0.0, 3650.0 * DAY_S),
+            ("wind_variation", self.wind_variation, 0.0, 20.0),
+            ("wind_error", self.wind_error, 0.0, 20.0),
+            ("floe_step_s", self.floe_step_s, 10.0, DAY_S),
+            ("jostle_speed", self.jostle_speed, 0.0, 1.0),
+            ("jostle_spin", self.jostle_spin, 0.0, 1e-3),
+            ("jostle_time_s", self.jostle_time_s, 60.0, YEARS),
+            ("outlier_sigmas", self.outlier_sigmas, 1.0, 1e3),
+            ("adaptation_time_s", self.adaptation_time_s, 0.0, YEARS),
+        ] {
+            check::within(name, value, lowest, highest)?;
+        }
+        check_position_error(self.position_error_m)?;
+        check_rotation_error("angle_error", self.angle_error)?;
+        check_rotation_error("turn_error", self.turn_error)?;
+        self.physics.check()?;
+        self.filter_sizes().check()?;
+        self.tuning().check()?;
+        if self.filter == Filter::TwoScale {
+            check::count("max_floes with the two-scale filter", self.max_floes, 1, 1000)?;
+        }
+        self.check_ocean(model)
+    }
+
+    fn check_ocean(&self, model: &Model<'_>) -> Result<(), Error> {
+        let unsupported = |name, rule| Err(Error::new(ErrorKind::Unsupported, name, rule));
+        if self.forecast == Forecast::Qg {
+            self.qg.check()?;
+            let points = self.qg_grid_points;
+            check::count("qg_grid_points", points, 16, 1500)?;
+            if size_at_least(points) != points {
+                let rule = "must be even with no prime factor above 5, such as";
+                let error = Error::new(ErrorKind::OutOfRange, "qg_grid_points", rule);
+                return Err(error.value(points as f64).limit(size_at_least(points) as f64));
+            }
+        } else if let Some(eddies) = self.eddies {
+            check::within("eddies.speed", eddies.speed, 0.0, 2.0)?;
+            check::within("eddies.scale_m", eddies.scale_m, 100.0, 1e7)?;
+            check::within("eddies.lifetime_s", eddies.lifetime_s, 60.0, 1e10)?;
+            if self.lower_layer != LowerLayer::None {
+                return unsupported(
+                    "lower_layer",
+                    "needs the ocean of a model, not generic eddies",
+                );
+            }
+        } else if self.lower_layer != LowerLayer::None && !model.has_lower_layer() {
+            return unsupported("lower_layer", "the model describes no lower layer");
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,345 @@
+//! Moves the ensemble through time, one lane-wide batch of members after another.
+//!
+//! Time is cut into legs of at most a day, a leg into ocean steps, and those into floe steps. The
+//! ocean and the wind run half a step ahead, so that floes feel them at the middle of each step.
+
+use super::config::{DAY_S, MAX_TIME_S};
+use super::ensemble::{Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
+use super::ocean::{Ocean, OceanStep};
+use super::register::stage;
+use super::spectrum::{Grid, Spectrum};
+use super::surface::{Relaxation, Surface};
+use super::{Config, Engine, Forecast};
+use crate::error::{Error, check};
+use crate::floe::Field;
+use crate::modes::Bank;
+use crate::numerics::arena::Arena;
+use crate::numerics::random::Streams;
+use crate::numerics::simd::{F32s, Simd, Vector};
+
+/// The longest advance of one call, s: a century.
+const MAX_ADVANCE_S: f64 = 36_525.0 * DAY_S;
+/// A QG member whose rms speed passes this has blown up, m/s.
+const BLOWN_UP_SPEED: f64 = 2.0;
+
+/// One thread's working copy of a batch.
+struct Batch<'a, S: Simd> {
+    ocean: &'a mut [F32s<S>],
+    wind: &'a mut [F32s<S>],
+    grid: Grid<'a, S>,
+    model_scratch: &'a mut [u8],
+}
+
+impl<'a, S: Simd> Batch<'a, S> {
+    fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
+        Self {
+            ocean: arena.take(shape.ocean_rows),
+            wind: arena.take(shape.wind_rows),
+            grid: Grid::carve(arena, config.grid_points()),
+            model_scratch: arena.take(Ocean::scratch_bytes(config)),
+        }
+    }
+
+    /// Runs `work` on copies of the ocean, the wind and the streams of `columns`.
+    #[inline(always)]
+    fn work_on(
+        &mut self,
+        columns: &mut Columns<'_>,
+        work: impl FnOnce(&mut Self, &mut Streams<S>, &mut Columns<'_>),
+    ) {
+        let mut streams = Streams::load(&columns.streams);
+        load(&columns.oceans, 0, self.ocean);
+        load(&columns.wind, 0, self.wind);
+        work(self, &mut streams, columns);
+        store(self.ocean, &mut columns.oceans, 0);
+        store(self.wind, &mut columns.wind, 0);
+        streams.store(&mut columns.streams);
+    }
+}
+
+/// The coefficients of a half step and a whole one, and the threads' scratch.
+struct Scratch<'a> {
+    ocean: [&'a mut [f32]; 2],
+    wind: [&'a mut [f32]; 2],
+    shares: &'a mut [u8],
+}
+
+impl<'a> Scratch<'a> {
+    fn carve(
+        arena: &mut Arena<'a>,
+        config: &Config,
+        shape: &Shape,
+        ocean: &Ocean<'_>,
+        wind: &Bank<'_>,
+    ) -> Self {
+        let share = dispatch!(config.isa, S => Arena::measure(|arena| Batch::<S>::carve(arena, config, shape)));
+        Self {
+            ocean: [(); 2].map(|()| arena.take(ocean.step_len())),
+            wind: [(); 2].map(|()| arena.take(wind.step_len())),
+            shares: arena.take_table(config.threads, share),
+        }
+    }
+}
+
+pub(super) fn scratch_bytes(
+    config: &Config,
+    shape: &Shape,
+    ocean: &Ocean<'_>,
+    wind: &Bank<'_>,
+) -> usize {
+    let energies = Arena::measure(|arena| arena.take::<f32>(shape.members));
+    Arena::measure(|arena| Scratch::carve(arena, config, shape, ocean, wind)).max(energies)
+}
+
+/// What every batch shares in one leg. Pairs hold a half step, then a whole one.
+struct Leg<'a> {
+    start_s: f64,
+    ocean_steps: usize,
+    /// In each ocean step.
+    floe_steps: usize,
+    floe_step_s: f64,
+    ocean: &'a Ocean<'a>,
+    ocean_step: [OceanStep<'a>; 2],
+    mean_current: [Relaxation; 2],
+    wind: &'a Bank<'a>,
+    wind_step: [&'a [f32]; 2],
+    /// For each component, the offset and the factor from the mean mode to the wind it stands for.
+    wind_map: [[f32; 2]; 2],
+    spectrum: &'a Spectrum<'a>,
+    surface: Surface<'a>,
+    has_floes: bool,
+}
+
+impl Leg<'_> {
+    #[inline(always)]
+    fn step_ocean<S: Simd>(&self, whole: bool, batch: &mut Batch<'_, S>, streams: &mut Streams<S>) {
+        let (mean, modes) = batch.ocean.split_at_mut(MEAN_ROWS);
+        for (value, normal) in mean.iter_mut().zip(streams.normals()) {
+            self.mean_current[usize::from(whole)].step(value, normal);
+        }
+        self.ocean.step(&self.ocean_step[usize::from(whole)], modes, streams, batch.model_scratch);
+    }
+
+    #[inline(always)]
+    fn step_floes<S: Simd>(
+        &self,
+        step: usize,
+        batch: &mut Batch<'_, S>,
+        streams: &mut Streams<S>,
+        columns: &mut Columns<'_>,
+    ) {
+        let (integrals, modes) = batch.wind.split_at_mut(WIND_VALUES);
+        let mut wind = [F32s::zero(); WIND_VALUES];
+        wind.copy_from_slice(&modes[..WIND_VALUES]);
+        for (component, [offset, factor]) in self.wind_map.into_iter().enumerate() {
+            wind[5 * component] =
+                wind[5 * component].mul_add(F32s::splat(factor), F32s::splat(offset));
+        }
+        for (integral, value) in integrals.iter_mut().zip(wind) {
+            *integral = value.mul_add(F32s::constant(self.floe_step_s), *integral);
+        }
+        let time_s = self.start_s + step as f64 * self.floe_step_s;
+        self.surface.step(time_s, &batch.grid, &wind, &mut columns.floes, streams);
+    }
+
+    #[inline(always)]
+    fn run<S: Simd>(
+        &self,
+        batch: &mut Batch<'_, S>,
+        streams: &mut Streams<S>,
+        columns: &mut Columns<'_>,
+    ) {
+        let steps = self.ocean_steps * self.floe_steps;
+        let moves = self.floe_step_s > 0.0;
+        for step in 0..=steps {
+            let (whole, ocean_due) = (0 < step && step < steps, step % self.floe_steps == 0);
+            if moves {
+                self.wind.step(
+                    self.wind_step[usize::from(whole)],
+                    &mut batch.wind[WIND_VALUES..],
+                    streams,
+                );
+                if ocean_due {
+                    self.step_ocean(whole, batch, streams);
+                }
+            }
+            if step < steps && self.has_floes {
+                if ocean_due {
+                    let (mean, modes) = batch.ocean.split_at(MEAN_ROWS);
+                    self.spectrum.velocity(modes, [mean[0], mean[1]], true, &mut batch.grid);
+                    batch.grid.wrap_edges();
+                }
+                self.step_floes(step, batch, streams, columns);
+            }
+        }
+    }
+}
+
+/// How many steps of at most `longest` cover `seconds`, allowing for rounding.
+fn steps(seconds: f64, longest: f64) -> usize {
+    (libm::ceil(seconds / longest - 1e-9) as usize).max(1)
+}
+
+impl Engine<'_> {
+    /// Forecasts to `time_s`, which may be the present but not earlier.
+    ///
+    /// With a known `wind` (one member, in the box's coordinates, covering the interval) the wind's
+    /// modes carry only its error. A QG member that blows up is replaced, and counted in
+    /// [`Engine::replaced_members`].
+    pub fn advance(&mut self, time_s: f64, wind: Option<&Field<'_>>) -> Result<(), Error> {
+        let start_s = self.time_s;
+        check::within("time_s", time_s, -MAX_TIME_S, MAX_TIME_S.min(start_s + MAX_ADVANCE_S))?;
+        check::not_before("time_s", time_s, start_s)?;
+        if let Some(wind) = wind {
+            wind.check_serves("wind", 1, [start_s, time_s])?;
+            wind.check_complete("wind")?;
+        }
+        if self.register.slots.iter().any(|slot| slot.stage == stage::PLACED) {
+            self.run_leg(0.0, wind);
+            for slot in self.register.slots.iter_mut().filter(|slot| slot.stage == stage::PLACED) {
+                slot.stage = stage::ADRIFT;
+            }
+        }
+        self.run_legs(time_s - start_s, wind);
+        self.time_s = time_s;
+        Ok(())
+    }
+
+    fn run_legs(&mut self, seconds: f64, wind: Option<&Field<'_>>) {
+        let legs = if seconds > 0.0 { steps(seconds, DAY_S) } else { 0 };
+        for _ in 0..legs {
+            self.run_leg(seconds / legs as f64, wind);
+            self.time_s += seconds / legs as f64;
+            if self.config.forecast == Forecast::Qg {
+                self.replace_blown_up_members();
+            }
+            self.recentre_floes();
+        }
+    }
+
+    fn run_leg(&mut self, seconds: f64, known_wind: Option<&Field<'_>>) {
+        let (config, shape, adaptation) = (&self.config, &self.shape, self.adaptation());
+        let ocean_steps = steps(seconds, config.ocean_step_s);
+        let ocean_step_s = seconds / ocean_steps as f64;
+        let floe_steps = steps(ocean_step_s, config.floe_step_s);
+        let floe_step_s = ocean_step_s / floe_steps as f64;
+
+        let Scratch { ocean, wind, shares } =
+            Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
+        let ([ocean_half, ocean_whole], [wind_half, wind_whole]) = (ocean, wind);
+        self.wind.prepare(floe_step_s / 2.0, 1.0, wind_half);
+        self.wind.prepare(floe_step_s, 1.0, wind_whole);
+        let leg = Leg {
+            start_s: self.time_s,
+            ocean_steps,
+            floe_steps,
+            floe_step_s,
+            ocean: &self.ocean,
+            ocean_step: [(0.5, ocean_half), (1.0, ocean_whole)].map(|(part, coefficients)| {
+                self.ocean.prepare(part * ocean_step_s, adaptation.ocean_amplitude, coefficients)
+            }),
+            mean_current: [0.5, 1.0].map(|part| {
+                Relaxation::new(
+                    config.mean_current_std,
+                    config.mean_current_time_s,
+                    part * ocean_step_s,
+                )
+            }),
+            wind: &self.wind,
+            wind_step: [wind_half, wind_whole],
+            wind_map: self.wind_climate.map(|[mean, deviation]| match known_wind {
+                Some(_) => {
+                    let factor = config.wind_error / deviation.max(1e-3);
+                    [(-mean * factor) as f32, factor as f32]
+                }
+                None => [0.0, 1.0],
+            }),
+            spectrum: &self.fine,
+            surface: Surface::new(
+                config,
+                &adaptation,
+                self.register.slots,
+                known_wind,
+                floe_step_s,
+            ),
+            has_floes: self.register.slots.iter().any(|slot| slot.moves()),
+        };
+        let jobs = self.ensemble.columns(shape.members).pieces(JOB_MEMBERS);
+        self.workers.run(jobs, shares, |job, share| {
+            dispatch!(config.isa, S => {
+                let mut batch = Batch::<S>::carve(&mut Arena::new(share), config, shape);
+                for mut columns in job.pieces(F32s::<S>::LANES) {
+                    batch.work_on(&mut columns, #[inline(always)] |batch, streams, columns| leg.run(batch, streams, columns));
+                }
+            });
+        });
+    }
+
+    /// Draws every member's ocean and wind from the climate.
+    fn draw_climate(&mut self) {
+        let (config, shape) = (&self.config, &self.shape);
+        let Scratch { shares, .. } =
+            Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
+        let (ocean, wind) = (&self.ocean, &self.wind);
+        let jobs = self.ensemble.columns(shape.members).pieces(JOB_MEMBERS);
+        self.workers.run(jobs, shares, |job, share| {
+            dispatch!(config.isa, S => {
+                let mut batch = Batch::<S>::carve(&mut Arena::new(share), config, shape);
+                for mut columns in job.pieces(F32s::<S>::LANES) {
+                    batch.work_on(&mut columns, #[inline(always)] |batch, streams, _| {
+                        let (mean, modes) = batch.ocean.split_at_mut(MEAN_ROWS);
+                        for (value, normal) in mean.iter_mut().zip(streams.normals()) {
+                            *value = normal * F32s::constant(config.mean_current_std);
+                        }
+                        ocean.draw(modes, streams);
+                        batch.wind[..WIND_VALUES].fill(F32s::zero());
+                        wind.draw(1.0, &mut batch.wind[WIND_VALUES..], streams);
+                    });
+                }
+            });
+        });
+    }
+
+    pub(super) fn draw_members(&mut self) {
+        self.draw_climate();
+        if self.config.forecast == Forecast::Qg {
+            self.run_legs(self.config.qg_spin_up_s, None);
+            self.time_s = self.config.start_time_s;
+        }
+    }
+
+    fn replace_blown_up_members(&mut self) {
+        let Shape { members, stride, layer_rows, layers, .. } = self.shape;
+        let unit = core::f64::consts::TAU / self.config.box_m;
+        let mut arena = Arena::new(self.scratch);
+        let energies: &mut [f32] = arena.take(members);
+        energies.fill(0.0);
+        let modes = &self.ensemble.oceans[MEAN_ROWS * stride..][..layers * layer_rows * stride];
+        for (rows, [kx, ky]) in
+            modes.chunks_exact(2 * stride).zip(self.config.modes().iter().cycle())
+        {
+            let weight = (unit * unit * f64::from(kx * kx + ky * ky)) as f32;
+            for ((energy, re), im) in energies.iter_mut().zip(rows).zip(&rows[stride..]) {
+                *energy += 2.0 * weight * (re * re + im * im);
+            }
+        }
+        let is_sound =
+            |member: usize| f64::from(energies[member]) < BLOWN_UP_SPEED * BLOWN_UP_SPEED;
+        let mut donors = (0..members).filter(|&member| is_sound(member)).cycle();
+        let mut all_lost = false;
+        for member in (0..members).filter(|&member| !is_sound(member)) {
+            self.replaced_members += 1;
+            match donors.next() {
+                Some(donor) => self.ensemble.copy_member(donor, member),
+                None => all_lost = true,
+            }
+        }
+        if all_lost {
+            // The ocean starts afresh, and the floes wait at their anchors to be sighted again.
+            self.draw_climate();
+            let moving = self.config.max_floes * super::ensemble::row::COUNT * stride;
+            self.ensemble.floes[..moving].fill(0.0);
+            self.register.slots.iter_mut().for_each(|slot| slot.doubted = slot.moves().into());
+        }
+    }
+}

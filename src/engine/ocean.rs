@@ -1,0 +1,164 @@
+//! The ocean's forecast model, stochastic or QG, behind one interface.
+
+use super::config::{Config, Eddies, Forecast, LowerLayer};
+use crate::modes::{Bank, BankSize, Model, OceanMode, Process};
+use crate::numerics::arena::Arena;
+use crate::numerics::random::Streams;
+use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::qg::QgBatch;
+use core::f64::consts::TAU;
+
+/// The lower layer's tie to the upper in one mode: the complex regression, and the standard
+/// deviation of each part of the residual, m²/s.
+pub(super) type Regression = [f32; 3];
+
+pub(super) struct Ocean<'w> {
+    /// The stochastic forecast, or the climate that QG members are drawn from.
+    bank: Bank<'w>,
+    qg: Option<QgBatch<'w>>,
+    /// For each mode, the noise that the QG forecast adds to each part, m²/s per √s.
+    qg_noise: &'w mut [f32],
+    /// Empty unless the lower layer is read, or its QG members are drawn, by regression.
+    pub(super) regressions: &'w mut [Regression],
+}
+
+/// What the ocean needs for steps of one length.
+#[derive(Clone, Copy)]
+pub(super) struct OceanStep<'a> {
+    seconds: f64,
+    amplitude: f64,
+    coefficients: &'a [f32],
+}
+
+/// Each mode of [`Eddies`].
+fn eddy_modes(eddies: Eddies, config: &Config) -> impl Iterator<Item = Process> + use<> {
+    let unit = TAU / config.box_m;
+    let wavenumbers =
+        config.modes().iter().map(move |[kx, ky]| unit * unit * f64::from(kx * kx + ky * ky));
+    let roll_off = move |squared: f64| 1.0 + squared * eddies.scale_m * eddies.scale_m;
+    let share = move |squared: f64| 1.0 / (roll_off(squared) * roll_off(squared));
+    // A mode adds k² E|ψ̂|² to the variance of each component, on average over directions.
+    let scale = eddies.speed * eddies.speed / wavenumbers.clone().map(share).sum::<f64>();
+    wavenumbers.map(move |squared| {
+        let damping = libm::sqrt(roll_off(squared)) / eddies.lifetime_s;
+        Process::complex(scale * share(squared) / squared, damping, 0.0)
+    })
+}
+
+fn processes<'a>(config: &'a Config, model: &'a Model<'_>) -> impl Iterator<Item = Process> + 'a {
+    let is_stochastic = config.forecast == Forecast::Stochastic;
+    let eddies = config.eddies.filter(|_| is_stochastic);
+    let calibrated = eddies.is_none().then(|| model.ocean(config.modes(), config.box_m));
+    let calibrated =
+        calibrated.into_iter().flatten().map(move |mode: OceanMode| match config.lower_layer {
+            _ if !is_stochastic => super::NoiseModel::Additive.apply(mode.upper),
+            LowerLayer::SharedNoise => config.ocean_noise.apply(mode.with_shared_noise()),
+            _ => config.ocean_noise.apply(mode.upper),
+        });
+    calibrated.chain(eddies.into_iter().flat_map(|eddies| eddy_modes(eddies, config)))
+}
+
+impl<'w> Ocean<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>, config: &Config, model: &Model<'_>) -> Self {
+        let (is_qg, modes) = (config.forecast == Forecast::Qg, config.modes().len());
+        let regresses = is_qg || config.lower_layer == LowerLayer::Regression;
+        Self {
+            bank: Bank::carve(arena, BankSize::of(processes(config, model))),
+            qg: is_qg.then(|| QgBatch::carve(arena, config.qg_grid_points)),
+            qg_noise: arena.take(if is_qg { modes } else { 0 }),
+            regressions: arena.take(if regresses { modes } else { 0 }),
+        }
+    }
+
+    pub(super) fn init(&mut self, config: &Config, model: &Model<'_>) {
+        self.bank.fill(processes(config, model));
+        if let Some(qg) = &mut self.qg {
+            qg.init(&config.qg, config.box_m);
+        }
+        let modes = model.ocean(config.modes(), config.box_m);
+        for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {
+            *noise = libm::sqrt(0.5 * config.qg_noise * upper.damping * upper.variance) as f32;
+        }
+        for (regression, OceanMode { lower, .. }) in self.regressions.iter_mut().zip(modes) {
+            let [re, im] = lower.regression;
+            *regression = [re, im, libm::sqrt(0.5 * lower.residual)].map(|value| value as f32);
+        }
+    }
+
+    /// The layers in the state, each with two values a mode, upper first.
+    pub(super) fn layers(&self) -> usize {
+        if self.qg.is_some() || self.bank.lower_values() > 0 { 2 } else { 1 }
+    }
+
+    pub(super) fn state_len(&self) -> usize {
+        if self.qg.is_some() { 2 * self.bank.values() } else { self.bank.state_len() }
+    }
+
+    /// The length of the coefficients that `prepare` fills.
+    pub(super) fn step_len(&self) -> usize {
+        if self.qg.is_some() { 0 } else { self.bank.step_len() }
+    }
+
+    pub(super) fn scratch_bytes(config: &Config) -> usize {
+        match config.forecast {
+            Forecast::Stochastic => 0,
+            Forecast::Qg => QgBatch::scratch_bytes(config.qg_grid_points, config.isa),
+        }
+    }
+
+    /// `amplitude` scales the noise.
+    pub(super) fn prepare<'a>(
+        &self,
+        seconds: f64,
+        amplitude: f64,
+        coefficients: &'a mut [f32],
+    ) -> OceanStep<'a> {
+        if self.qg.is_none() {
+            self.bank.prepare(seconds, amplitude, coefficients);
+        }
+        OceanStep { seconds, amplitude, coefficients }
+    }
+
+    pub(super) fn step<S: Simd>(
+        &self,
+        step: &OceanStep<'_>,
+        state: &mut [F32s<S>],
+        streams: &mut Streams<S>,
+        scratch: &mut [u8],
+    ) {
+        let Some(qg) = &self.qg else {
+            return self.bank.step(step.coefficients, state, streams);
+        };
+        qg.step(state, step.seconds, scratch);
+        let scale = (step.amplitude * libm::sqrt(step.seconds)) as f32;
+        vectorized!(S, {
+            for ([re, im], &noise) in state.as_chunks_mut::<2>().0.iter_mut().zip(&*self.qg_noise) {
+                let ([a, b], size) = (streams.normals(), F32s::splat(noise * scale));
+                (*re, *im) = (a.mul_add(size, *re), b.mul_add(size, *im));
+            }
+        });
+    }
+
+    /// Draws members from the climate.
+    pub(super) fn draw<S: Simd>(&self, state: &mut [F32s<S>], streams: &mut Streams<S>) {
+        self.bank.draw(1.0, state, streams);
+        if self.qg.is_some() {
+            let (upper, lower) = state.as_chunks_mut::<2>().0.split_at_mut(self.regressions.len());
+            vectorized!(S, {
+                for ((upper, lower), regression) in upper.iter().zip(lower).zip(&*self.regressions)
+                {
+                    let ([re, im], [a, b]) = (regressed(*upper, regression), streams.normals());
+                    let residual = F32s::splat(regression[2]);
+                    *lower = [a.mul_add(residual, re), b.mul_add(residual, im)];
+                }
+            });
+        }
+    }
+}
+
+/// The part of a lower-layer mode that the upper layer's explains.
+#[inline(always)]
+pub(super) fn regressed<S: Simd>([re, im]: [F32s<S>; 2], regression: &Regression) -> [F32s<S>; 2] {
+    let (a, b) = (F32s::splat(regression[0]), F32s::splat(regression[1]));
+    [b.neg_mul_add(im, a * re), b.mul_add(re, a * im)]
+}

@@ -1,0 +1,171 @@
+//! Between the streamfunction's modes and the velocity on a grid, with members in the lanes.
+//!
+//! One complex transform carries both components, as u + iv. With K = kx + i ky in rad/m, a mode ψ̂
+//! contributes −K ψ̂ at k and K ψ̂* at −k.
+
+use super::Config;
+use crate::modes::ModeSet;
+use crate::numerics::arena::Arena;
+use crate::numerics::fft::Fft;
+use crate::numerics::simd::{F32s, Simd, U32s, Vector};
+use core::f64::consts::{PI, TAU};
+
+pub(super) struct Spectrum<'w> {
+    fft: Fft<'w, f32>,
+    modes: ModeSet,
+    /// The wavenumber of one wave per box, rad/m.
+    unit: f32,
+    /// For each |k| along an axis, the gain that undoes the smoothing of linear interpolation.
+    sharpening: &'w mut [f32],
+}
+
+/// A grid of velocities with a spare row and column, and the scratch of its transform.
+pub(super) struct Grid<'a, S: Simd> {
+    nodes: &'a mut [[F32s<S>; 2]],
+    line: &'a mut [[F32s<S>; 2]],
+    points: usize,
+}
+
+impl<'a, S: Simd> Grid<'a, S> {
+    pub(super) fn carve(arena: &mut Arena<'a>, points: usize) -> Self {
+        Self {
+            nodes: arena.take_table(points + 1, points + 1),
+            line: arena.take(Fft::<f32>::scratch_len(points)),
+            points,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn points(&self) -> usize {
+        self.points
+    }
+
+    /// The nodes, x fastest.
+    #[inline(always)]
+    pub(super) fn rows(&mut self) -> impl Iterator<Item = &mut [[F32s<S>; 2]]> {
+        let points = self.points;
+        self.nodes.chunks_exact_mut(points + 1).take(points).map(move |row| &mut row[..points])
+    }
+
+    #[inline(always)]
+    fn index(&self, kx: i32, ky: i32) -> usize {
+        let wrapped =
+            |k: i32| if k < 0 { self.points - k.unsigned_abs() as usize } else { k as usize };
+        wrapped(ky) * (self.points + 1) + wrapped(kx)
+    }
+
+    /// Repeats the first row and column after the last, for [`Grid::at`].
+    #[inline(always)]
+    pub(super) fn wrap_edges(&mut self) {
+        let (points, pitch) = (self.points, self.points + 1);
+        for row in self.nodes.chunks_exact_mut(pitch) {
+            row[points] = row[0];
+        }
+        self.nodes.copy_within(..pitch, points * pitch);
+    }
+
+    /// The velocity at a place given in cells, anywhere, by linear interpolation.
+    #[inline(always)]
+    pub(super) fn at(&self, place: [F32s<S>; 2]) -> [F32s<S>; 2] {
+        let (points, half) = (F32s::splat(self.points as f32), F32s::splat(0.5));
+        let (mut cell, mut share) = (place, place);
+        for axis in 0..2 {
+            let below = (place[axis] - half).round();
+            share[axis] = place[axis] - below;
+            let laps = (below + half).mul_add(F32s::splat(1.0 / self.points as f32), -half).round();
+            cell[axis] = laps.neg_mul_add(points, below);
+        }
+        let lanes = F32s::<S>::LANES;
+        let node = cell[1].mul_add(points + F32s::splat(1.0), cell[0]).to_index();
+        let index = (node << (2 * lanes).ilog2()) + U32s::lane_numbers();
+        let values: &[f32] = bytemuck::cast_slice(self.nodes);
+        let (right, up) = (2 * lanes, 2 * lanes * (self.points + 1));
+        let mut velocity = place;
+        for (axis, component) in velocity.iter_mut().enumerate() {
+            let [a, b, c, d] =
+                F32s::gather_near(values, index, axis * lanes, [0, right, up, up + right]);
+            let (low, high) = ((b - a).mul_add(share[0], a), (d - c).mul_add(share[0], c));
+            *component = (high - low).mul_add(share[1], low);
+        }
+        velocity
+    }
+}
+
+impl<'w> Spectrum<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>, config: &Config, points: usize) -> Self {
+        let modes = config.modes();
+        Self {
+            fft: Fft::carve(arena, points),
+            modes,
+            unit: (TAU / config.box_m) as f32,
+            sharpening: arena.take(modes.reach() + 1),
+        }
+    }
+
+    pub(super) fn init(&mut self) {
+        self.fft.init();
+        for (k, gain) in self.sharpening.iter_mut().enumerate() {
+            let half_phase = PI * k as f64 / self.fft.len() as f64;
+            *gain = if k == 0 {
+                1.0
+            } else {
+                libm::pow(half_phase / libm::sin(half_phase), 2.0) as f32
+            };
+        }
+    }
+
+    pub(super) fn points(&self) -> usize {
+        self.fft.len()
+    }
+
+    /// Fills `grid` with `uniform` plus the velocity of `psi`, which has two values a mode.
+    /// With `sharpen`, it is linear interpolation between the nodes that has the right spectrum.
+    pub(super) fn velocity<S: Simd>(
+        &self,
+        psi: &[F32s<S>],
+        uniform: [F32s<S>; 2],
+        sharpen: bool,
+        grid: &mut Grid<'_, S>,
+    ) {
+        vectorized!(S, {
+            let reach = self.modes.reach();
+            for ky in -(reach as i32)..=reach as i32 {
+                let start = grid.index(0, ky);
+                grid.nodes[start..][..=reach].fill([F32s::zero(); 2]);
+                grid.nodes[start + grid.points - reach..][..reach].fill([F32s::zero(); 2]);
+            }
+            grid.nodes[0] = uniform;
+            let mut psi = psi.as_chunks::<2>().0.iter();
+            for (kx, column) in self.modes.columns() {
+                for (ky, &[re, im]) in column.zip(&mut psi) {
+                    let sharpening =
+                        self.sharpening[kx as usize] * self.sharpening[ky.unsigned_abs() as usize];
+                    let scale = if sharpen { self.unit * sharpening } else { self.unit };
+                    let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
+                    let (here, opposite) = (grid.index(kx, ky), grid.index(-kx, -ky));
+                    grid.nodes[here] = [a.neg_mul_add(re, b * im), -a.mul_add(im, b * re)];
+                    grid.nodes[opposite] = [a.mul_add(re, b * im), a.neg_mul_add(im, b * re)];
+                }
+            }
+            self.fft.inverse_2d(grid.nodes, grid.points + 1, reach, grid.line);
+        });
+    }
+
+    /// The modes of the part of `grid` that has no divergence and no mean. Destroys the grid.
+    pub(super) fn streamfunction<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
+        vectorized!(S, {
+            self.fft.forward_2d(grid.nodes, grid.points + 1, self.modes.reach(), grid.line);
+            let weight = 2.0 * self.unit * (grid.points * grid.points) as f32;
+            let mut psi = psi.as_chunks_mut::<2>().0.iter_mut();
+            for (kx, column) in self.modes.columns() {
+                for (ky, psi) in column.zip(&mut psi) {
+                    let scale = 1.0 / (weight * (kx * kx + ky * ky) as f32);
+                    let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
+                    let ([p, q], [r, s]) =
+                        (grid.nodes[grid.index(kx, ky)], grid.nodes[grid.index(-kx, -ky)]);
+                    *psi = [a.mul_add(r - p, b * (s - q)), a.neg_mul_add(q + s, b * (p + r))];
+                }
+            }
+        });
+    }
+}
