@@ -1,7 +1,7 @@
 //! The description of one mode: its statistics and the kind of noise that drives it.
 
 use super::complex::Complex;
-use super::table::Table;
+use super::table::{Form, Table};
 
 /// The damping given to modes without variance, 1/s: any positive value would do.
 const IDLE_DAMPING: f64 = 1e-6;
@@ -26,6 +26,37 @@ pub struct Process {
     pub(crate) noise: Noise,
     /// A lower layer that a bank steps beside this complex process, on shared noise.
     pub(crate) companion: Option<Lower>,
+}
+
+/// The kinds of noise that can drive a process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum NoiseKind {
+    /// Constant noise, which gives a Gaussian density.
+    Additive,
+    /// The noise of each real value depends on that value (Propositions 3 and 4).
+    Marginal,
+    /// The noise depends on |u − mean|. Exact for a circular density at any frequency.
+    /// For a real process it means `Marginal`.
+    Radial,
+    /// The noise of each part depends on both parts (Proposition 2).
+    /// For a real process it means `Marginal`.
+    Joint,
+    /// Constant noise and a stochastic damping (SPEKF). It cannot give a kurtosis below 3.
+    Spekf,
+}
+
+impl NoiseKind {
+    /// The kind's lower-case name, such as `radial`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Additive => "additive",
+            Self::Marginal => "marginal",
+            Self::Radial => "radial",
+            Self::Joint => "joint",
+            Self::Spekf => "spekf",
+        }
+    }
 }
 
 /// How the noise depends on the state.
@@ -88,6 +119,17 @@ impl Process {
         Self { noise, ..self }
     }
 
+    /// The same statistics under a `kind` of noise. A multiplicative kind keeps multiplicative noise
+    /// as it is, and otherwise shapes it by the kurtosis.
+    pub(crate) const fn with_noise_kind(self, kind: NoiseKind) -> Self {
+        match (kind, self.noise) {
+            (NoiseKind::Additive, _) => self.with_noise(Noise::Additive),
+            (NoiseKind::Spekf, _) => self.with_noise(Noise::Spekf),
+            (_, Noise::Table(_)) => self,
+            _ => self.with_noise(Noise::Pearson),
+        }
+    }
+
     /// With the standard deviation, and any companion's, multiplied by `factor`.
     pub(crate) fn scaled(mut self, factor: f64) -> Self {
         self.variance *= factor * factor;
@@ -121,6 +163,20 @@ impl Process {
     /// The frequency ω, rad/s, counter-clockwise in the complex plane.
     pub const fn frequency(&self) -> f64 {
         self.frequency
+    }
+
+    /// The kind of noise that drives the process.
+    pub const fn noise_kind(&self) -> NoiseKind {
+        match &self.noise {
+            Noise::Additive => NoiseKind::Additive,
+            Noise::Spekf => NoiseKind::Spekf,
+            Noise::Pearson if self.is_complex => NoiseKind::Radial,
+            Noise::Pearson | Noise::Table(Table { form: Form::Marginal, .. }) => {
+                NoiseKind::Marginal
+            }
+            Noise::Table(Table { form: Form::Radial, .. }) => NoiseKind::Radial,
+            Noise::Table(Table { form: Form::Joint, .. }) => NoiseKind::Joint,
+        }
     }
 
     /// The standard deviation of each real value.

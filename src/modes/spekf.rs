@@ -4,10 +4,11 @@
 //! `RATE` × γ̂. Given g's path, u is Gaussian with a variance V that obeys dV/dt = σ² − 2 γ V. The
 //! moments of V against the Hermite polynomials of g then solve tridiagonal systems.
 
-/// How fast the damping forgets, relative to its mean. Slower damping makes longer bursts.
-pub(super) const RATE: f64 = 0.5;
+/// How fast the damping forgets, relative to its mean. At a quarter of this, a kurtosis of 4 would
+/// already lie on the brink of an infinite fourth moment.
+pub(super) const RATE: f64 = 2.0;
 /// The fourth moment is infinite from a spread of √`RATE` / 2; this one gives a kurtosis near 14.
-const WIDEST_SPREAD: f64 = 0.34;
+const WIDEST_SPREAD: f64 = 0.69;
 const POLYNOMIALS: usize = 16;
 
 type Moments = [f64; POLYNOMIALS];

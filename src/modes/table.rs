@@ -28,10 +28,10 @@ pub(super) const COARSE: Axis = Axis { cells: 4, pole: 5.6 };
 
 /// A state's place on an axis: the knots on either side, and its way from the inner to the outer.
 #[derive(Clone, Copy)]
-pub(super) struct Place<T> {
-    pub(super) inner: T,
-    pub(super) outer: T,
-    pub(super) weight: T,
+pub(super) struct Place<S: Simd> {
+    pub(super) inner: F32s<S>,
+    pub(super) outer: F32s<S>,
+    pub(super) weight: F32s<S>,
 }
 
 impl Axis {
@@ -46,9 +46,14 @@ impl Axis {
         KNEE * steps / (self.pole - steps.abs())
     }
 
+    /// How many knots lie between the mean and a `distance` from it, short of the last.
+    pub(super) fn cell(self, distance: f64) -> usize {
+        ((self.pole * distance / (distance + KNEE)) as usize).min(self.cells - 1)
+    }
+
     /// Knots are counted from the lowest, as floats.
     #[inline(always)]
-    pub(super) fn place<S: Simd>(self, state: F32s<S>) -> Place<F32s<S>> {
+    pub(super) fn place<S: Simd>(self, state: F32s<S>) -> Place<S> {
         let constant = F32s::<S>::constant;
         let distance = state.abs().min(constant(self.state(2 * self.cells)));
         let shifted = distance + constant(KNEE);
@@ -63,7 +68,7 @@ impl Axis {
     }
 }
 
-impl<S: Simd> Place<F32s<S>> {
+impl<S: Simd> Place<S> {
     /// Interpolates the line of `entries` whose lowest knot is entry `start`.
     #[inline(always)]
     pub(super) fn read(self, entries: &[f32], start: F32s<S>) -> F32s<S> {

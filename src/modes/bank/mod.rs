@@ -6,9 +6,11 @@
 
 mod prepare;
 mod step;
+#[cfg(test)]
+mod tests;
 
 use super::complex::Complex;
-use super::process::{Lower, Noise, Process};
+use super::process::{Lower, Noise, NoiseKind, Process};
 use super::spekf::Spekf;
 use super::table::Form;
 use crate::numerics::arena::Arena;
@@ -93,16 +95,12 @@ impl Kind {
     const COMPANION: u32 = 32;
 
     fn of(process: &Process) -> Self {
-        let scheme = match &process.noise {
-            Noise::Additive => 0,
-            Noise::Pearson if process.is_complex => 2,
-            Noise::Pearson => 1,
-            Noise::Table(table) => match table.form {
-                Form::Marginal => 1,
-                Form::Radial => 2,
-                Form::Joint => 3,
-            },
-            Noise::Spekf => 4,
+        let scheme = match process.noise_kind() {
+            NoiseKind::Additive => 0,
+            NoiseKind::Marginal => 1,
+            NoiseKind::Radial => 2,
+            NoiseKind::Joint => 3,
+            NoiseKind::Spekf => 4,
         };
         let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
         Self(

@@ -26,7 +26,7 @@ pub(super) const LONGEST: usize = EXACT_LEN + SPEKF_LEN + COMPANION_LEN;
 const MEMORY: f64 = 6.0;
 /// The kurtosis errs in proportion to this: by 3% for a kurtosis of 6.
 const TABLE_SUBSTEP: f64 = 1.0 / 32.0;
-const SPEKF_SUBSTEP: f64 = 0.25;
+const SPEKF_SUBSTEP: f64 = 1.0 / 8.0;
 /// Longer than any process remembers, yet finite.
 pub(super) const FOR_EVER: f64 = 1e18;
 /// Decay factors and deviations below this count as zero, which keeps subnormal numbers away.

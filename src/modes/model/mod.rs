@@ -2,7 +2,12 @@
 
 mod resample;
 mod row;
+#[cfg(test)]
+mod tests;
 mod text;
+mod write;
+
+pub use write::ModelWriter;
 
 use super::ModeSet;
 use super::process::{OceanMode, Process};
@@ -18,7 +23,7 @@ const BUILTIN_BOX_M: f64 = 200e3;
 const MOST_BYTES: usize = 1 << 25;
 const MOST_ROWS: usize = 1 << 14;
 /// The limits of a box's side, m.
-const BOXES: [f64; 2] = [1.0, 1e8];
+pub(super) const BOXES: [f64; 2] = [1.0, 1e8];
 
 /// The stochastic modes of an ocean and a wind: a checked view of a model file's text.
 ///

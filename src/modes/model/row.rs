@@ -10,10 +10,10 @@ use crate::modes::table::{CEILING, Form, Table};
 /// A file's rates are per day, which reads better than per second.
 pub(super) const DAY: f64 = 86_400.0;
 /// The largest |kx| or |ky|.
-pub(super) const FARTHEST: i32 = 64;
+const FARTHEST: i32 = 64;
 pub(super) const WIND_MODES: [(&str, [i32; 2]); 6] =
     [("u", [0, 0]), ("u", [1, 0]), ("u", [0, 1]), ("v", [0, 0]), ("v", [1, 0]), ("v", [0, 1])];
-pub(super) const FORMS: [(&str, Form); 3] =
+const FORMS: [(&str, Form); 3] =
     [("marginal", Form::Marginal), ("radial", Form::Radial), ("joint", Form::Joint)];
 
 const LARGEST_VARIANCE: f64 = 1e20;
