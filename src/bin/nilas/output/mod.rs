@@ -4,6 +4,7 @@ mod destination;
 #[cfg(test)]
 mod example;
 mod ocean;
+mod place;
 mod progress;
 mod report;
 mod results;

@@ -174,13 +174,3 @@ impl Results {
         Ok(())
     }
 }
-
-/// The eastward and northward parts of `[u, v]`, given the unit vector that points east.
-pub(super) fn east_and_north([u, v]: [f64; 2], east: [f64; 2]) -> [f64; 2] {
-    [u * east[0] + v * east[1], v * east[0] - u * east[1]]
-}
-
-/// The unit vector that points east at `position` (m), if the frame has geography.
-pub(super) fn east_at(frame: &Frame, position: [f64; 2]) -> Option<[f64; 2]> {
-    frame.east_direction(position).map(|angle| [angle.cos(), angle.sin()])
-}

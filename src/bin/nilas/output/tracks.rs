@@ -1,12 +1,11 @@
 //! `tracks.csv`: every input row, with its estimate and its fate.
 
-use super::results::{east_and_north, east_at};
+use super::place::Place;
 use super::time::TimeFormat;
 use super::{Results, TrackRow};
 use crate::geo::Frame;
 use std::borrow::Cow;
 use std::f64::consts::{PI, TAU};
-use std::fmt::Write as _;
 use std::io::Write;
 
 const SECONDS_PER_DAY: f64 = 86_400.0;
@@ -39,14 +38,14 @@ pub fn write(results: &Results, out: &mut impl Write) -> anyhow::Result<()> {
     let mut table = csv::Writer::from_writer(out);
     let numeric = NUMERIC_COLUMNS.map(|(name, _)| name);
     table.write_record([&["time", "floe_id"][..], &numeric, &["used", "fate", "line"]].concat())?;
-    let mut cell = String::new();
+    let mut cell = Vec::new();
     for row in &results.rows {
         table.write_field(row.time.map(|time| times.text(time)).unwrap_or_default())?;
         table.write_field(inert(results.id(row)).as_bytes())?;
         for (value, (_, places)) in numbers(row, &results.frame).into_iter().zip(NUMERIC_COLUMNS) {
             cell.clear();
             if let Some(value) = value.filter(|value| value.is_finite()) {
-                write!(cell, "{value:.places$}")?;
+                write_fixed(&mut cell, value, places)?;
             }
             table.write_field(&cell)?;
         }
@@ -56,17 +55,36 @@ pub fn write(results: &Results, out: &mut impl Write) -> anyhow::Result<()> {
     Ok(table.flush()?)
 }
 
+/// Fills the empty `cell` with `value` to `places` (one or more) decimal places. This is where the
+/// table's time goes, and integers print several times faster than floats.
+fn write_fixed(cell: &mut Vec<u8>, value: f64, places: usize) -> std::io::Result<()> {
+    let scaled = value.abs() * 10_u64.pow(places as u32) as f64 + 0.5;
+    if scaled > 1e15 {
+        return write!(cell, "{value:e}");
+    }
+    let units = scaled as u64;
+    let mut rest = units;
+    while rest > 0 || cell.len() <= places {
+        cell.push(b'0' + (rest % 10) as u8);
+        rest /= 10;
+    }
+    cell.insert(places, b'.');
+    if value < 0.0 && units > 0 {
+        cell.push(b'-');
+    }
+    cell.reverse();
+    Ok(())
+}
+
 fn numbers(row: &TrackRow, frame: &Frame) -> [Option<f64>; NUMERIC_COLUMNS.len()] {
     let split = |pair: Option<[f64; 2]>| pair.map_or([None; 2], |pair| pair.map(Some));
     let estimate = row.estimate.as_ref();
     let [x, y] = split(estimate.map(|floe| floe.position));
     let [x_std, y_std] = split(estimate.map(|floe| floe.position_std));
-    let [longitude, latitude] = split(estimate.and_then(|floe| frame.to_lon_lat(floe.position)));
+    let place = estimate.and_then(|floe| Place::of(floe.position, frame));
+    let [longitude, latitude] = split(place.map(|place| place.lon_lat));
     let [u, v] = split(estimate.map(|floe| floe.velocity));
-    let [east, north] = split(
-        estimate
-            .and_then(|floe| Some(east_and_north(floe.velocity, east_at(frame, floe.position)?))),
-    );
+    let [east, north] = split(estimate.and_then(|floe| Some(place?.east_and_north(floe.velocity))));
     let [observed_x, observed_y] = split(row.observed);
     let [innovation_x, innovation_y] = split(row.innovation);
     let [innovation_x_std, innovation_y_std] = split(row.innovation_std);
@@ -149,6 +167,20 @@ innovation_x_std_m,innovation_y_std_m,used,fate,line
         let row = &read_back(&results)[0];
         assert_eq!([&row["longitude"], &row["latitude"][..5]], ["45.0000000", "80.78"]);
         assert_eq!([&row["u_east_m_s"], &row["v_north_m_s"]], ["-0.200000", "-0.100000"]);
+    }
+
+    #[test]
+    fn numbers_print_as_the_standard_library_prints_them() {
+        let text = |value, places| {
+            let mut cell = Vec::new();
+            write_fixed(&mut cell, value, places).unwrap();
+            String::from_utf8(cell).unwrap()
+        };
+        for i in 1..2000 {
+            let (value, places) = (f64::from(i).sin() * 10_f64.powi(i % 7), 4 + i as usize % 3);
+            assert_eq!(text(value, places), format!("{value:.places$}"));
+        }
+        assert_eq!([text(-0.004, 2), text(9.999, 2), text(-1e300, 2)], ["0.00", "10.00", "-1e300"]);
     }
 
     #[test]

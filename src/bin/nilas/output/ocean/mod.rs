@@ -4,7 +4,7 @@ mod records;
 #[cfg(test)]
 mod tests;
 
-use super::results::{east_and_north, east_at};
+use super::place::Place;
 use super::{FORMAT_VERSION, Layer, Ocean, Results, SOURCE, Truth};
 use crate::geo::{Attribute, Frame};
 use anyhow::Result;
@@ -14,20 +14,18 @@ use std::io::Write;
 
 const GRID_MAPPING: &str = "crs";
 
-/// The grid's place on the Earth, point by point; NaN where the projection has no answer.
+/// The grid's place on the Earth, point by point.
 struct Geography {
     mapping: Vec<(&'static str, Attribute)>,
-    lon_lat: Vec<[f64; 2]>,
-    east: Vec<[f64; 2]>,
+    places: Vec<Place>,
 }
 
 impl Geography {
     fn of(ocean: &Ocean, frame: &Frame) -> Option<Self> {
-        let points = || ocean.y.iter().flat_map(|&y| ocean.x.iter().map(move |&x| [x, y]));
+        let points = ocean.y.iter().flat_map(|&y| ocean.x.iter().map(move |&x| [x, y]));
         Some(Self {
             mapping: frame.grid_mapping()?,
-            lon_lat: points().map(|at| frame.to_lon_lat(at).unwrap_or([f64::NAN; 2])).collect(),
-            east: points().map(|at| east_at(frame, at).unwrap_or([f64::NAN; 2])).collect(),
+            places: points.map(|at| Place::of(at, frame).unwrap_or(Place::UNKNOWN)).collect(),
         })
     }
 }
@@ -106,7 +104,8 @@ impl<'a> Dataset<'a> {
         for (part, (name, units)) in coordinates.into_iter().enumerate() {
             let attributes =
                 text(&[("standard_name", name), ("long_name", name), ("units", units)]);
-            let values: Vec<f64> = geography.lon_lat.iter().map(|point| point[part]).collect();
+            let values: Vec<f64> =
+                geography.places.iter().map(|place| place.lon_lat[part]).collect();
             self.file.add_fixed(name, &self.dimensions[1..], attributes, &values)?;
         }
         let mapping = geography.mapping.iter().map(|(name, value)| match value {
@@ -142,8 +141,8 @@ impl<'a> Dataset<'a> {
             let name = format!("{component}{suffix}");
             self.file.add_varying(&name, &self.dimensions, attributes, move |step| {
                 let along_axes = ocean.at(&layer.u, step).iter().zip(ocean.at(&layer.v, step));
-                along_axes.zip(&geography.east).map(move |((&u, &v), &east)| {
-                    east_and_north([u.into(), v.into()], east)[part] as f32
+                along_axes.zip(&geography.places).map(move |((&u, &v), place)| {
+                    place.east_and_north([u.into(), v.into()])[part] as f32
                 })
             })?;
         }

@@ -6,7 +6,7 @@
  */
 
 const [BLUE, RED, GREY] = ["#1f6aa5", "#d1392b", "#7b8995"];
-const PLOT = { left: 46, right: 584, top: 10, bottom: 160, width: 620, height: 198 };
+const PLOT = { left: 60, right: 584, top: 10, bottom: 160, width: 620, height: 198 };
 
 /** @param {string} tag @param {Record<string, string | number>} attributes @param {(Node | string)[]} children */
 function shape(tag, attributes, ...children) {
