@@ -7,7 +7,7 @@
 pub mod gridded;
 pub mod limits;
 mod netcdf;
-mod options;
+pub mod options;
 pub mod outlines;
 mod table;
 #[cfg(test)]

@@ -1,0 +1,76 @@
+//! The table of how each mode was matched.
+
+use super::{DAY, Fitted};
+use crate::output::progress;
+use anyhow::Result;
+use nilas::modes::{Fit, NoiseKind};
+use std::fmt::Write;
+
+const LEGEND: &str = "\
+The model columns are measured on a long run of the fitted mode. `acf error` is the rms distance
+between the autocorrelations, and `cdf error` the largest between the distribution functions.
+";
+
+pub fn describe(fitted: &Fitted) -> Result<String> {
+    let mut text = format!("{}\n\n", fitted.origin);
+    writeln!(
+        text,
+        "{:16}{:>10} {:>9} {:>8} {:>9} {:>6} {:>8} {:>8} {:>6}\n\
+         {:16}{:>10} {:>9} {:>8} {:>9} {:>6} {:>8} {:>8} {:>6}  noise",
+        "",
+        "variance",
+        "model /",
+        "damping",
+        "frequency",
+        "acf",
+        "kurtosis",
+        "kurtosis",
+        "cdf",
+        "mode",
+        format!("({})²", fitted.unit),
+        "series",
+        "/day",
+        "rad/day",
+        "error",
+        "series",
+        "model",
+        "error",
+    )?;
+    let bar = progress(fitted.modes.len() as u64, "Checking");
+    for (name, fit) in bar.wrap_iter(fitted.modes.iter()) {
+        let (process, agreement) = (&fit.process, fit.agreement()?);
+        writeln!(
+            text,
+            "{name:16}{:>10.3e} {:>9.3} {:>8.4}{}{:>9.3} {:>6.3} {:>8.2} {:>8.2} {:>6.3}  {}",
+            process.variance(),
+            agreement.variance_ratio,
+            process.damping() * DAY,
+            if fit.used_fallback { '*' } else { ' ' },
+            process.frequency() * DAY,
+            fit.autocorrelation_error,
+            fit.kurtosis,
+            agreement.kurtosis,
+            agreement.density_distance,
+            process.noise_kind().name(),
+        )?;
+    }
+    writeln!(text, "\n{LEGEND}")?;
+
+    let count = |test: fn(&Fit) -> bool| fitted.modes.iter().filter(|(_, fit)| test(fit)).count();
+    writeln!(
+        text,
+        "{} series fitted: {} did not pass as Gaussian, and {} have additive noise.",
+        fitted.modes.len(),
+        count(|fit| !fit.is_gaussian),
+        count(|fit| fit.process.noise_kind() == NoiseKind::Additive),
+    )?;
+    match count(|fit| fit.used_fallback) {
+        0 => writeln!(text, "Every damping comes from the autocorrelation's integral."),
+        some => writeln!(
+            text,
+            "For {some} (marked *) the autocorrelation's integral gave no usable damping, so its decay was fitted."
+        ),
+    }?;
+    fitted.notes.iter().try_for_each(|note| writeln!(text, "Note: {note}."))?;
+    Ok(text)
+}
