@@ -68,6 +68,10 @@ pub(super) fn slot_of(id: u64) -> usize {
     (id % SLOT_RANGE) as usize
 }
 
+pub(super) fn serial_of(id: u64) -> u64 {
+    id / SLOT_RANGE
+}
+
 pub(super) struct Register<'w> {
     /// Those for floes adrift, then those for remembered ones.
     pub(super) slots: &'w mut [Slot],

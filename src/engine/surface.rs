@@ -1,7 +1,7 @@
 //! One step of every floe in a batch of members: the wind above it, the water below, and jostling.
 
 use super::ensemble::{WIND_VALUES, load, row, store};
-use super::register::{Slot, stage};
+use super::register::{Slot, serial_of, stage};
 use super::spectrum::Grid;
 use super::{Adaptation, Config};
 use crate::floe::Field;
@@ -77,7 +77,7 @@ impl<'a> Surface<'a> {
         grid: &Grid<'_, S>,
         wind: &[F32s<S>; WIND_VALUES],
         floes: &mut MatrixMut<'_, f32>,
-        streams: &mut Streams<S>,
+        streams: &Streams<S>,
     ) {
         let mut uniform_wind = None;
         for (index, slot) in self.slots.iter().enumerate() {
@@ -105,10 +105,12 @@ impl<'a> Surface<'a> {
         grid: &Grid<'_, S>,
         wind: &[F32s<S>; WIND_VALUES],
         known_wind: [f32; 2],
-        streams: &mut Streams<S>,
+        streams: &Streams<S>,
     ) {
         let [x, y, angle, u, v, spin, turn, jostle_u, jostle_v, jostle_spin] = state;
         if let Some([of_velocity, of_spin]) = self.jostle {
+            // With streams of its own, a floe that is never sighted again changes nothing else.
+            let mut streams = streams.fork(serial_of(slot.id));
             let [a, b] = streams.normals();
             of_velocity.step(jostle_u, a);
             of_velocity.step(jostle_v, b);

@@ -44,6 +44,20 @@ impl<S: Simd> Streams<S> {
         }
     }
 
+    /// Streams unrelated to these and to those of any other `key`. These do not advance.
+    #[inline(always)]
+    pub(crate) fn fork(&self, key: u64) -> Self {
+        let (mut forked, mut keys) = (*self, SplitMix64::seed_from_u64(key));
+        for word in &mut forked.0 {
+            // The finaliser of MurmurHash3.
+            let mut mixed = *word ^ U32s::splat(keys.next_u32());
+            mixed = (mixed ^ (mixed >> 16)) * U32s::splat(0x85eb_ca6b);
+            mixed = (mixed ^ (mixed >> 13)) * U32s::splat(0xc2b2_ae35);
+            *word = mixed ^ (mixed >> 16);
+        }
+        forked
+    }
+
     #[inline(always)]
     fn bits(&mut self) -> U32s<S> {
         let [a, b, c, d] = self.0;
@@ -99,6 +113,23 @@ mod tests {
                 });
             }
         }
+    }
+
+    #[test]
+    fn forks_are_uncorrelated_with_each_other_and_their_parent() {
+        const DRAWS: usize = 50_000;
+        let mut products = [0.0; 3];
+        dispatch!(Isa::detect(), S => {
+            let mut parent = Streams::<S>::load(&MatrixMut::new(&mut seeded(), 16));
+            for _ in 0..DRAWS {
+                let [a, b] = [1, 2].map(|key| parent.fork(key).normals()[0].lanes()[0]);
+                let own = parent.normals()[0].lanes()[0];
+                for (mean, term) in products.iter_mut().zip([a * b, a * own, a * a - 1.0]) {
+                    *mean += term / DRAWS as f32;
+                }
+            }
+        });
+        assert!(products.iter().all(|mean| mean.abs() < 0.025), "{products:?}");
     }
 
     #[test]

@@ -1,9 +1,12 @@
 //! The `nilas` command.
 
+mod assimilate;
 mod calibrate;
 mod geo;
 mod input;
 mod output;
+mod run;
+mod settings;
 
 use clap::Parser;
 use std::process::ExitCode;
@@ -12,11 +15,13 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(version)]
 enum Command {
+    Assimilate(Box<assimilate::Args>),
     Calibrate(calibrate::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Assimilate(args) => assimilate::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
     };
     match outcome {

@@ -1,0 +1,262 @@
+//! Turns rows into the stops of a run, and counts the slots that they need.
+
+use super::Checkpoint;
+use crate::input::time;
+use crate::input::tracks::{Row, SetAside, Tracks, Turn};
+use crate::settings::Schedule;
+use anyhow::{Context, Result, ensure};
+use std::collections::{HashMap, VecDeque};
+
+const MOST_OUTPUT_TIMES: f64 = 1e6;
+
+/// What concerns one floe at one stop.
+#[derive(Clone, Debug, Default)]
+pub struct Visit {
+    /// An index into the tracks' floes, or past them, into [`Plan::absent`].
+    pub floe: usize,
+    /// Its time less the stop's, s.
+    pub delay_s: f64,
+    /// The row, unless this is only the end of a turn.
+    pub row: Option<usize>,
+    /// Whether the row has a position or an angle.
+    pub is_sighting: bool,
+    /// The rotation that ends here, rad.
+    pub turn: Option<f64>,
+    /// The turn that starts here.
+    pub starts_turn: Option<Turn>,
+    /// Whether the floe takes a slot here, giving up any that it has, and frees it afterwards.
+    pub enters: bool,
+    pub leaves: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Stop {
+    pub time_s: f64,
+    pub visits: Vec<Visit>,
+    /// Whether the currents are written.
+    pub is_output: bool,
+}
+
+pub struct Plan {
+    pub start_s: f64,
+    pub stops: Vec<Stop>,
+    /// The stop after which nothing is left to assimilate.
+    pub last_analysis: usize,
+    pub output_times: Vec<f64>,
+    /// Why each row is left out, if it is.
+    pub left_out: Vec<Option<&'static str>>,
+    /// For each floe of a checkpoint, its index here.
+    pub carried: Vec<usize>,
+    /// The ids of those that the tracks do not name.
+    pub absent: Vec<String>,
+    pub most_floes: usize,
+    pub most_remembered_floes: usize,
+    pub most_remembered_oceans: usize,
+}
+
+/// What is known of a floe while its rows are read in order of time.
+#[derive(Clone, Copy, Default)]
+struct Life {
+    /// When it last had a row, once it has a position.
+    visited_s: Option<f64>,
+    turn: Option<Turn>,
+}
+
+/// The visits of every row that is not left out, with their times.
+fn timed_visits(
+    tracks: &Tracks,
+    schedule: &Schedule,
+    lives: &mut [Life],
+    left_out: &mut [Option<&'static str>],
+) -> Vec<(f64, Visit)> {
+    let kept = tracks.rows.iter().enumerate().filter(|(index, _)| left_out[*index].is_none());
+    let mut rows: Vec<_> =
+        kept.filter_map(|(index, row)| Some((row.time?, row.floe?, index))).collect();
+    rows.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let ending = |floe, turn: Turn| {
+        (turn.until, Visit { floe, turn: Some(turn.radians), ..Visit::default() })
+    };
+    let mut visits = Vec::new();
+    for (time_s, floe, index) in rows {
+        let (Row { position, angle, turn, .. }, life) = (&tracks.rows[index], &mut lives[floe]);
+        let mut visit = Visit { floe, row: Some(index), ..Visit::default() };
+        let is_forgotten = life.visited_s.is_none_or(|then| time_s - then > schedule.forget_s);
+        visit.enters = position.is_some() && is_forgotten;
+        if position.is_none() && life.visited_s.is_none() {
+            left_out[index] = Some("before the floe's first sighting");
+            continue;
+        }
+        match life.turn.take_if(|turn| turn.until <= time_s + schedule.window_s || visit.enters) {
+            Some(turn) if (turn.until - time_s).abs() <= schedule.window_s => {
+                visit.turn = Some(turn.radians)
+            }
+            Some(turn) if turn.until < time_s => visits.push(ending(floe, turn)),
+            _ => {}
+        }
+        if schedule.use_rotation && life.turn.is_none() {
+            (life.turn, visit.starts_turn) = (*turn, *turn);
+        }
+        visit.is_sighting = position.is_some() || angle.is_some() && schedule.use_rotation;
+        life.visited_s = Some(time_s);
+        visits.push((time_s, visit));
+    }
+    // A turn that ends after the last sighting waits for a later run.
+    let sighted = visits.iter().filter(|(_, visit)| visit.is_sighting).map(|(time_s, _)| *time_s);
+    let end_s = sighted.fold(f64::NEG_INFINITY, f64::max);
+    let pending =
+        lives.iter().enumerate().filter_map(|(floe, life)| Some(ending(floe, life.turn?)));
+    visits.extend(pending.filter(|(until, _)| *until <= end_s));
+    visits.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.floe.cmp(&b.1.floe)));
+    visits
+}
+
+/// Puts visits within a window of each other in one stop, with at most one for each floe.
+fn group(visits: Vec<(f64, Visit)>, outputs: &[f64], window_s: f64, floes: usize) -> Vec<Stop> {
+    let (mut stops, mut last_stop) = (Vec::<Stop>::new(), vec![usize::MAX; floes]);
+    let mut outputs = outputs
+        .iter()
+        .map(|&time_s| Stop { time_s, is_output: true, ..Stop::default() })
+        .peekable();
+    for (time_s, mut visit) in visits {
+        while let Some(output) = outputs.next_if(|output| output.time_s <= time_s) {
+            stops.push(output);
+        }
+        let joins = stops.last().is_some_and(|stop| time_s - stop.time_s <= window_s)
+            && last_stop[visit.floe] != stops.len() - 1;
+        if !joins {
+            stops.push(Stop { time_s, ..Stop::default() });
+        }
+        let index = stops.len() - 1;
+        (last_stop[visit.floe], visit.delay_s) = (index, time_s - stops[index].time_s);
+        stops[index].visits.push(visit);
+    }
+    stops.extend(outputs);
+    stops
+}
+
+/// The most that are held at once, of things made at these rising times and held for `lag_s`.
+fn most_held(times: impl Iterator<Item = f64>, lag_s: f64) -> usize {
+    let mut held = VecDeque::new();
+    let counts = times.map(|time_s| {
+        held.drain(..held.partition_point(|&then| time_s - then > lag_s));
+        held.push_back(time_s);
+        held.len()
+    });
+    if lag_s > 0.0 { counts.max().unwrap_or(0) } else { 0 }
+}
+
+impl Plan {
+    pub fn new(
+        tracks: &Tracks,
+        schedule: &Schedule,
+        resume: Option<&Checkpoint>,
+        saves: bool,
+    ) -> Result<Self> {
+        let header = resume.map(|checkpoint| &checkpoint.header);
+        let named: HashMap<_, _> =
+            tracks.floes.iter().enumerate().map(|(index, floe)| (&floe.id, index)).collect();
+        let (mut lives, mut absent) = (vec![Life::default(); tracks.floes.len()], Vec::new());
+        let mut carried = Vec::new();
+        for floe in header.iter().flat_map(|header| &header.floes) {
+            let index = named.get(&floe.id).copied().unwrap_or_else(|| {
+                absent.push(floe.id.clone());
+                lives.push(Life::default());
+                lives.len() - 1
+            });
+            let turn = floe.turn.map(|[radians, until]| Turn { radians, until });
+            lives[index] = Life { visited_s: Some(floe.visited_s), turn };
+            carried.push(index);
+        }
+        let fate = |row: &Row| match row.set_aside {
+            Some(SetAside::NeverSighted)
+                if row.floe.is_some_and(|floe| lives[floe].visited_s.is_some()) =>
+            {
+                None
+            }
+            reason => reason.map(SetAside::reason),
+        };
+        let is_done = |row: &Row| {
+            header.zip(row.time).is_some_and(|(header, time_s)| time_s <= header.rows_until_s)
+        };
+        let mut left_out: Vec<_> = tracks
+            .rows
+            .iter()
+            .map(|row| fate(row).or(is_done(row).then_some("before the checkpoint")))
+            .collect();
+
+        let visits = timed_visits(tracks, schedule, &mut lives, &mut left_out);
+        let span = visits.first().zip(visits.last()).map(|(first, last)| [first.0, last.0]);
+        let [first_s, last_s] = span.with_context(|| match header {
+            Some(header) => format!(
+                "no row is later than the checkpoint, {}",
+                time::format(header.rows_until_s)
+            ),
+            None => "no row has a time, a floe and a position".into(),
+        })?;
+        // A resumed run keeps the first run's rhythm, and repeats its last field if none is due.
+        let (start_s, origin_s) =
+            header.map_or((first_s, first_s), |header| (header.time_s, header.first_output_s));
+        let count = |time_s: f64| ((time_s - origin_s) / schedule.output_interval_s).floor();
+        let first = header.map_or(0.0, |_| count(start_s) + 1.0);
+        ensure!(
+            count(last_s) - first < MOST_OUTPUT_TIMES,
+            "that is over a million fields of currents: raise --output-hours"
+        );
+        let mut output_times: Vec<_> = (first as i64..=count(last_s) as i64)
+            .map(|step| origin_s + step as f64 * schedule.output_interval_s)
+            .collect();
+        let mut stops = group(visits, &output_times, schedule.window_s, lives.len());
+        if let Some(last) = stops.last_mut().filter(|_| output_times.is_empty()) {
+            last.is_output = true;
+            output_times.push(last.time_s);
+        }
+        let is_analysis =
+            |stop: &Stop| stop.visits.iter().any(|visit| visit.is_sighting || visit.turn.is_some());
+        let last_analysis = stops.iter().rposition(is_analysis).unwrap_or(0);
+
+        let remembering = &stops[..last_analysis];
+        let rows = remembering
+            .iter()
+            .flat_map(|stop| stop.visits.iter().filter_map(|visit| visit.row.map(|_| stop.time_s)));
+        let outputs = remembering.iter().filter(|stop| stop.is_output).map(|stop| stop.time_s);
+        let mut plan = Self {
+            start_s,
+            most_remembered_floes: most_held(rows, schedule.smooth_s),
+            most_remembered_oceans: most_held(outputs, schedule.smooth_s),
+            stops,
+            last_analysis,
+            output_times,
+            left_out,
+            carried,
+            absent,
+            most_floes: 0,
+        };
+        plan.assign_slots(lives.len(), saves.then_some(schedule.forget_s));
+        Ok(plan)
+    }
+
+    /// Frees a floe's slot as soon as it is not needed. A run that is saved keeps the floes of its
+    /// last `kept_s`, which the next run may see again.
+    fn assign_slots(&mut self, floes: usize, kept_s: Option<f64>) {
+        let saved_s = self.stops[self.last_analysis].time_s;
+        let mut next_enters = vec![None; floes];
+        for stop in self.stops.iter_mut().rev() {
+            let is_kept = kept_s.is_some_and(|kept_s| saved_s - stop.time_s <= kept_s);
+            for visit in &mut stop.visits {
+                visit.leaves = next_enters[visit.floe].replace(visit.enters).unwrap_or(!is_kept);
+            }
+        }
+        let mut is_held = vec![false; floes];
+        self.carried.iter().for_each(|&floe| is_held[floe] = true);
+        let mut held = self.carried.len();
+        for stop in &self.stops {
+            for visit in stop.visits.iter().filter(|visit| visit.enters) {
+                held += usize::from(!std::mem::replace(&mut is_held[visit.floe], true));
+            }
+            self.most_floes = self.most_floes.max(held);
+            for visit in stop.visits.iter().filter(|visit| visit.leaves) {
+                held -= usize::from(std::mem::take(&mut is_held[visit.floe]));
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! The command's checkpoint file: the engine's checkpoint, with what the run needs around it.
+//!
+//! | Bytes | Contents |
+//! |---|---|
+//! | 8 | `NILASRUN` |
+//! | 4 | the version, 1 |
+//! | 8 | the length of the header |
+//! | length | the [`Header`] as TOML |
+//! | any | the engine's checkpoint |
+//! | 4 | the CRC-32 of all that comes before |
+//!
+//! Numbers are little-endian.
+
+use super::Job;
+use super::chart::Chart;
+use crate::geo::Frame;
+use crate::input::tracks::Tracks;
+use crate::settings::{Schedule, Settings, Setup};
+use anyhow::{Context, Result, bail, ensure};
+use crc::{CRC_32_ISO_HDLC, Crc};
+use nilas::engine::Config;
+use serde::{Deserialize, Serialize};
+use std::path::Path;
+
+const MAGIC: &[u8; 8] = b"NILASRUN";
+const VERSION: u32 = 1;
+static CHECKSUM: Crc<u32> = Crc::<u32>::new(&CRC_32_ISO_HDLC);
+
+/// A floe that is still adrift.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Carried {
+    /// As the tracks spell it.
+    pub id: String,
+    /// The engine's name for it.
+    pub handle: u64,
+    pub has_size: bool,
+    pub visited_s: f64,
+    /// A turn still under way: radians, and when it ends.
+    pub turn: Option<[f64; 2]>,
+}
+
+/// Times are Unix seconds.
+#[derive(Clone, Debug, Deserialize, Serialize)]
+pub struct Header {
+    /// The engine's present, and the time of the last row that it has taken in.
+    pub time_s: f64,
+    pub rows_until_s: f64,
+    pub first_output_s: f64,
+    /// The engine's capacity for floes adrift.
+    pub slots: usize,
+    /// The tracks' frame: its description, and the longitude and latitude of two of its points.
+    frame: String,
+    landmarks: Option<[[f64; 2]; 2]>,
+    model: Option<String>,
+    pub chart: Chart,
+    settings: Settings,
+    pub floes: Vec<Carried>,
+}
+
+pub struct Checkpoint {
+    pub(super) header: Header,
+    pub(super) engine: Vec<u8>,
+}
+
+fn landmarks(frame: &Frame) -> Option<[[f64; 2]; 2]> {
+    Some([frame.to_lon_lat([0.0; 2])?, frame.to_lon_lat([5e5, 1e5])?])
+}
+
+impl Header {
+    pub fn new(
+        job: &Job<'_>,
+        config: &Config,
+        schedule: &Schedule,
+        chart: &Chart,
+        floes: Vec<Carried>,
+        times_s: [f64; 3],
+    ) -> Self {
+        // What shapes the state is pinned, so that a later change of a default cannot break it.
+        let (mut settings, all) =
+            (job.setup.settings.clone(), job.setup.settings.in_force(config, schedule));
+        (settings.ensemble.members, settings.ensemble.threads, settings.ensemble.isa) =
+            (all.ensemble.members, None, None);
+        (settings.ocean.forecast, settings.ocean.cutoff) = (all.ocean.forecast, all.ocean.cutoff);
+        (settings.ocean.spectrum, settings.ocean.lower_layer) =
+            (all.ocean.spectrum, all.ocean.lower_layer);
+        (settings.qg.grid_points, settings.filter.kind) = (all.qg.grid_points, all.filter.kind);
+        let [time_s, rows_until_s, start_s] = times_s;
+        Self {
+            time_s,
+            rows_until_s,
+            first_output_s: job.resume.map_or(start_s, |from| from.header.first_output_s),
+            slots: config.max_floes,
+            frame: job.tracks.frame.describe(),
+            landmarks: landmarks(&job.tracks.frame),
+            model: job.setup.model.clone(),
+            chart: *chart,
+            settings,
+            floes,
+        }
+    }
+}
+
+impl Checkpoint {
+    pub fn read(path: &Path) -> Result<Self> {
+        let read = || Self::decode(&std::fs::read(path)?);
+        read().with_context(|| path.display().to_string())
+    }
+
+    pub fn encode(&self) -> Result<Vec<u8>> {
+        let header = toml::to_string(&self.header)?;
+        let lengths = [&VERSION.to_le_bytes()[..], &(header.len() as u64).to_le_bytes()].concat();
+        let mut bytes = [MAGIC, &lengths[..], header.as_bytes(), &self.engine].concat();
+        bytes.extend(CHECKSUM.checksum(&bytes).to_le_bytes());
+        Ok(bytes)
+    }
+
+    fn decode(bytes: &[u8]) -> Result<Self> {
+        const DAMAGED: &str = "the checkpoint is cut short or damaged";
+        ensure!(bytes.starts_with(MAGIC), "this is not a checkpoint of `nilas assimilate --save`");
+        let (body, checksum) = bytes.split_last_chunk().context(DAMAGED)?;
+        ensure!(CHECKSUM.checksum(body) == u32::from_le_bytes(*checksum), DAMAGED);
+        let (version, rest) =
+            body.get(MAGIC.len()..).and_then(<[u8]>::split_first_chunk).context(DAMAGED)?;
+        let version = u32::from_le_bytes(*version);
+        ensure!(
+            version == VERSION,
+            "the checkpoint has version {version}, and this release reads version {VERSION}"
+        );
+        let (length, rest) = rest.split_first_chunk().context(DAMAGED)?;
+        let (header, engine) =
+            rest.split_at_checked(u64::from_le_bytes(*length).try_into()?).context(DAMAGED)?;
+        let header: Header = toml::from_str(std::str::from_utf8(header)?).context(DAMAGED)?;
+        let mut times = [header.time_s, header.rows_until_s, header.first_output_s].into_iter();
+        ensure!(times.all(|time_s| time_s.abs() < 1e12), DAMAGED);
+        Ok(Self { header, engine: engine.to_vec() })
+    }
+
+    pub fn periodic_m(&self) -> Option<f64> {
+        self.header.chart.periodic_m
+    }
+
+    /// Fills in whatever this run leaves unset from the saved run.
+    pub fn complete(&self, setup: &mut Setup) {
+        setup.settings = setup.settings.over(&self.header.settings);
+        setup.model = setup.model.take().or_else(|| self.header.model.clone());
+    }
+
+    /// Moves `tracks` into the saved run's frame. A frame centred on the data moves with every file.
+    pub fn adopt(&self, tracks: &mut Tracks) -> Result<()> {
+        let is_saved = |frame: &Frame| match (landmarks(frame), self.header.landmarks) {
+            (Some(ours), Some(saved)) => ours
+                .as_flattened()
+                .iter()
+                .zip(saved.as_flattened())
+                .all(|(a, b)| (a - b).abs() < 1e-7),
+            (ours, saved) => ours.is_none() && saved.is_none(),
+        };
+        if is_saved(&tracks.frame) {
+            return Ok(());
+        }
+        let centred = self.header.landmarks.and_then(|[centre, _]| Frame::centred_on(centre).ok());
+        let Some(frame) = centred.filter(|frame| is_saved(frame) && tracks.frame.is_map()) else {
+            bail!(
+                "the tracks are in {}, but the checkpoint is in {}",
+                tracks.frame.describe(),
+                self.header.frame
+            );
+        };
+        for row in &mut tracks.rows {
+            if let Some(place) = row.position {
+                let moved =
+                    tracks.frame.to_lon_lat(place).and_then(|lon_lat| frame.from_lon_lat(lon_lat));
+                row.position = Some(moved.with_context(|| {
+                    format!("line {} is too far from the checkpoint's region", row.line)
+                })?);
+            }
+        }
+        tracks.frame = frame;
+        Ok(())
+    }
+}

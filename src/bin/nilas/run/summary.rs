@@ -1,0 +1,226 @@
+//! The summary of a run, its verdict on the filter's consistency, and the text that is printed.
+
+use super::Job;
+use super::drive::Driven;
+use crate::input::time;
+use crate::output::Results;
+use crate::settings::{DAY, KM, Settings};
+use nilas::engine::{Engine, Innovations};
+use serde_json::{Value, json};
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+/// The share of the analyses, at the start, that is left out while the filter settles.
+const SETTLING: f64 = 0.2;
+/// A consistent filter's χ² per observation lies within this factor of 1, beyond sampling error.
+const TOLERANCE: f64 = 1.5;
+const MOST_OUTLIERS: f64 = 0.1;
+/// Waves longer than this leave out much of the eddies' energy, m.
+const COARSE_WAVE_M: f64 = 40e3;
+
+pub struct Run<'a, 'w> {
+    pub engine: &'a Engine<'w>,
+    pub bytes: usize,
+    pub seconds: f64,
+}
+
+/// The mean of a statistic under its weights, and the sum of those.
+fn weighted(
+    cycles: &[Innovations],
+    of: impl Fn(&Innovations) -> (f64, usize),
+) -> Option<(f64, usize)> {
+    let (sum, count) = cycles.iter().map(of).fold((0.0, 0), |(sum, count), (value, weight)| {
+        (sum + value * weight as f64, count + weight)
+    });
+    (count > 0).then(|| (sum / count as f64, count))
+}
+
+/// What is wrong with a χ² made of about `samples` independent squares, if anything.
+fn complaint(name: &str, chi_square: f64, samples: f64) -> Option<String> {
+    let limit = TOLERANCE * (1.0 + 2.0 * (2.0 / samples).sqrt());
+    let sense = match chi_square {
+        _ if chi_square > limit => "larger than it expects, so its uncertainties are too small",
+        _ if chi_square < 1.0 / limit => {
+            "smaller than it expects, so its uncertainties are too large"
+        }
+        _ => return None,
+    };
+    Some(format!(
+        "the filter is not consistent: the innovations of {name} are {:.2} times their expected size, {sense}",
+        chi_square.sqrt()
+    ))
+}
+
+/// The innovation statistics, and the ways in which they are not consistent.
+fn consistency(driven: &Driven, days: f64) -> (Value, Vec<String>) {
+    let cycles = &driven.innovations[(driven.innovations.len() as f64 * SETTLING) as usize..];
+    let single = weighted(cycles, |cycle| (cycle.chi_square, cycle.used));
+    let pairs = weighted(cycles, |cycle| (cycle.pair_chi_square, cycle.pairs));
+    let rms = |of: fn(&Innovations) -> f64| {
+        weighted(cycles, |cycle| (of(cycle).powi(2), cycle.used)).map(|mean| mean.0.sqrt())
+    };
+    // Floes share their wind, which changes about once a day.
+    let mut complaints =
+        Vec::from_iter(single.and_then(|(chi, _)| {
+            complaint("positions", chi, days.min(cycles.len() as f64).max(1.0))
+        }));
+    complaints.extend(pairs.and_then(|(chi, count)| {
+        complaint("neighbours' relative positions", chi, count as f64 / 2.0)
+    }));
+    let count =
+        |fate: &str| driven.results.rows.iter().filter(|row| row.fate == fate).count() as f64;
+    let refused = count("outlier") + count("restarted");
+    if refused > MOST_OUTLIERS * (refused + count("used")) + 2.0 {
+        complaints.push(format!("the filter is not consistent: {refused} sightings were outliers or restarted their floe"));
+    }
+    let statistics = json!({
+        "consistent": single.map(|_| complaints.is_empty()),
+        "chi_square": single.map(|mean| mean.0),
+        "pair_chi_square": pairs.map(|mean| mean.0),
+        "rms_m": rms(|cycle| cycle.rms_m),
+        "expected_rms_m": rms(|cycle| cycle.expected_rms_m),
+    });
+    if single.is_none() {
+        complaints
+            .push("no floe was sighted twice, so the currents are only the model's climate".into());
+    }
+    (statistics, complaints)
+}
+
+pub fn complete(driven: &mut Driven, job: &Job<'_>, run: &Run<'_, '_>, settings: &Settings) {
+    let (config, adaptation) = (run.engine.config(), run.engine.adaptation());
+    let days = (run.engine.time_s() - config.start_time_s) / DAY;
+    let (innovations, mut warnings) = consistency(driven, days);
+    let shortest_wave_m = config.box_m / f64::from(config.modes().cutoff() - 1);
+    if shortest_wave_m > COARSE_WAVE_M {
+        warnings.push(format!(
+            "the ocean keeps no wave shorter than {:.0} km: narrow the region or raise [ocean] cutoff to see eddies",
+            shortest_wave_m / KM
+        ));
+    }
+    if driven.windless_s > 0.0 {
+        warnings.push(format!(
+            "the wind has gaps, and was estimated from the floes for {:.1} days",
+            driven.windless_s / DAY
+        ));
+    }
+    if run.engine.replaced_members() > 0 {
+        warnings.push(format!(
+            "{} QG members blew up and were replaced: shorten [ocean] step_hours",
+            run.engine.replaced_members()
+        ));
+    }
+    let results = &mut driven.results;
+    let mut fates = BTreeMap::<_, usize>::new();
+    results.rows.iter().for_each(|row| *fates.entry(row.fate).or_default() += 1);
+    if let Some(outside) = fates.get("outside the region") {
+        warnings.push(format!("{outside} sightings lie outside the region and were not used"));
+    }
+    results.warnings.extend(warnings);
+    results.summary = json!({
+        "input": {
+            "columns": BTreeMap::from_iter(job.tracks.columns.iter().cloned()),
+            "frame": job.tracks.frame.describe(),
+            "start": time::format(config.start_time_s),
+            "end": time::format(run.engine.time_s()),
+            "known_wind": job.wind.is_some(),
+            "model": if job.setup.model.is_some() { "file" } else { "built in" },
+        },
+        "counts": {
+            "rows": results.rows.len(),
+            "floes": results.floes.len(),
+            "most_floes_at_once": config.max_floes,
+            "analyses": results.cycles.len(),
+            "fates": fates,
+            "rotations_used": driven.rotations[0],
+            "rotation_outliers": driven.rotations[1],
+            "replaced_members": run.engine.replaced_members(),
+        },
+        "region": {
+            "periodic": config.periodic,
+            "box_km": config.box_m / KM,
+            "shortest_wave_km": shortest_wave_m / KM,
+            "modes": config.modes().len(),
+        },
+        "innovations": innovations,
+        "adaptation": {
+            "ocean_amplitude": adaptation.ocean_amplitude,
+            "jostle_speed": adaptation.jostle_speed,
+            "jostle_spin": adaptation.jostle_spin,
+            "inflation": adaptation.inflation,
+        },
+        "settings": settings,
+        "timings": { "assimilation_s": run.seconds, "workspace_mb": run.bytes as f64 / 1e6 },
+    });
+}
+
+/// A few lines for the terminal.
+pub fn describe(results: &Results) -> String {
+    let at = |pointer: &str| results.summary.pointer(pointer).unwrap_or(&Value::Null);
+    let word = |pointer| at(pointer).as_str().unwrap_or_default();
+    let number = |pointer| at(pointer).as_f64().unwrap_or(f64::NAN);
+    let listed = |pointer, item: &dyn Fn(&str, &Value) -> String| {
+        let entries = at(pointer).as_object().into_iter().flatten();
+        entries.map(|(key, value)| item(key, value)).collect::<Vec<_>>().join(", ")
+    };
+    let upper = &results.ocean.upper;
+    let rms = |u: &[f32], v: &[f32]| {
+        let squares: f64 = u.iter().chain(v).map(|&value| f64::from(value).powi(2)).sum();
+        100.0 * (squares / u.len() as f64).sqrt()
+    };
+    let mut text = String::new();
+    let mut line = |name: &str, value: String| {
+        if !value.is_empty() {
+            let _ = writeln!(text, "{name:<12}{value}");
+        }
+    };
+    line(
+        "Tracks",
+        format!(
+            "{} floes from {} to {}",
+            at("/counts/floes"),
+            word("/input/start"),
+            word("/input/end")
+        ),
+    );
+    line("Columns", listed("/input/columns", &|meaning, header| format!("{meaning} = {header}")));
+    line("Rows", listed("/counts/fates", &|fate, count| format!("{count} {fate}")));
+    line("Region", format!("a {:.0} km box in {}", number("/region/box_km"), word("/input/frame")));
+    let (forecast, filter) = (word("/settings/ocean/forecast"), word("/settings/filter/kind"));
+    let lag = number("/settings/filter/smooth_days");
+    let smoothing = if lag > 0.0 { format!(", smoothed over {lag} days") } else { String::new() };
+    line(
+        "Method",
+        format!(
+            "{forecast} forecast, {filter} filter, {} members{smoothing}",
+            at("/settings/ensemble/members")
+        ),
+    );
+    if let Some(consistent) = at("/innovations/consistent").as_bool() {
+        let verdict = if consistent { "consistent" } else { "not consistent" };
+        let [seen, expected] = ["/innovations/rms_m", "/innovations/expected_rms_m"]
+            .map(|pointer| number(pointer) / KM);
+        line(
+            "Filter",
+            format!("{verdict}: forecasts miss by {seen:.2} km, and expect {expected:.2} km"),
+        );
+    }
+    line(
+        "Currents",
+        format!(
+            "{:.1} cm/s rms, uncertain by {:.1} cm/s",
+            rms(&upper.u, &upper.v),
+            rms(&upper.u_std, &upper.v_std)
+        ),
+    );
+    line(
+        "Time",
+        format!(
+            "{:.2} s on {} threads ({})",
+            number("/timings/assimilation_s"),
+            at("/settings/ensemble/threads"),
+            word("/settings/ensemble/isa")
+        ),
+    );
+    text
+}
