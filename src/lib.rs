@@ -24,6 +24,8 @@ mod error;
 mod numerics;
 
 pub mod engine;
+#[doc(hidden)]
+pub mod ffi;
 pub mod filter;
 pub mod floe;
 pub mod modes;

@@ -1,0 +1,338 @@
+//! The frame around every entry point, and the checks that turn its pointers into references.
+
+use super::float_mode;
+use super::status::*;
+use crate::error::{Error, ErrorKind, check};
+use bytemuck::{AnyBitPattern, Pod};
+use core::ffi::c_char;
+use core::marker::PhantomData;
+use core::ops::Range;
+use core::slice;
+
+/// More than any entry point has arrays and handles.
+const MOST_CLAIMS: usize = 16;
+/// A longer array is surely a length that was never set.
+const MOST_BYTES: u64 = 1 << 40;
+const MOST_TEXT_BYTES: usize = 1 << 26;
+/// Every field of a struct that can grow takes this many bytes.
+const WORD: usize = 8;
+
+/// Runs an entry point's `body` in the default floating-point mode, and reports how it went.
+///
+/// # Safety
+/// `error` is null or valid for a write.
+pub(super) unsafe fn run(error: *mut nilas_error, body: impl FnOnce(&mut Call) -> Checked) -> i32 {
+    let mut body = Some(body);
+    // SAFETY: the caller's promise.
+    unsafe { run_erased(error, &mut |call| body.take().map_or(Ok(()), |body| body(call))) }
+}
+
+/// One copy serves every entry point.
+unsafe fn run_erased(error: *mut nilas_error, body: &mut dyn FnMut(&mut Call) -> Checked) -> i32 {
+    let mut status = NILAS_OK;
+    float_mode::with_default(&mut || {
+        let Err(failure) = caught(|| body(&mut Call { claims: heapless::Vec::new() })) else {
+            return;
+        };
+        status = failure.status();
+        if !error.is_null() {
+            // SAFETY: the caller's promise; the body's references have ended.
+            unsafe { error.write_unaligned(failure.report()) };
+        }
+    });
+    status
+}
+
+#[cfg(feature = "std")]
+fn caught(body: impl FnOnce() -> Checked) -> Checked {
+    std::panic::catch_unwind(core::panic::AssertUnwindSafe(body)).unwrap_or_else(|_| Err(bug()))
+}
+
+#[cfg(not(feature = "std"))]
+fn caught(body: impl FnOnce() -> Checked) -> Checked {
+    body()
+}
+
+fn bug() -> Failure {
+    Failure::new(NILAS_INTERNAL, "nilas", "an internal check failed; please report this")
+}
+
+struct Claim {
+    name: &'static str,
+    addresses: Range<usize>,
+    is_written: bool,
+}
+
+/// The memory that one call has borrowed so far. Nothing that is written may be borrowed twice.
+///
+/// The unsafe methods need a pointer that is null or valid, for the length given, until the call
+/// ends. None of them writes, so an entry point borrows all its arguments before it changes any.
+pub(super) struct Call {
+    claims: heapless::Vec<Claim, MOST_CLAIMS>,
+}
+
+pub(super) fn check_pointer(name: &'static str, address: usize, alignment: usize) -> Checked {
+    if address == 0 {
+        return Err(Failure::new(NILAS_NULL_POINTER, name, "must not be null"));
+    }
+    if !address.is_multiple_of(alignment) {
+        let rule = "its address must be a multiple of";
+        return Err(Failure::new(NILAS_MISALIGNED, name, rule).limit(alignment as f64));
+    }
+    Ok(())
+}
+
+/// The caller's size of a struct that has `ours` bytes in this version.
+fn check_size(name: &'static str, size: i64, ours: usize) -> Checked<usize> {
+    let (status, rule) = match usize::try_from(size) {
+        Ok(size) if size > 0 && size <= ours && size.is_multiple_of(WORD) => return Ok(size),
+        _ if size > ours as i64 => {
+            (NILAS_UNSUPPORTED, "its size is unset or from a newer header; this library's is")
+        }
+        _ => (NILAS_WRONG_LENGTH, "its size must be set to its sizeof, in this version"),
+    };
+    Err(Failure::new(status, name, rule).limit(ours as f64))
+}
+
+impl Call {
+    /// Checks and notes `length` elements, each of `size` bytes, and returns their number.
+    pub(super) fn claim(
+        &mut self,
+        name: &'static str,
+        address: usize,
+        length: i64,
+        [size, alignment]: [usize; 2],
+        is_written: bool,
+    ) -> Checked<usize> {
+        let most = MOST_BYTES.min(isize::MAX as u64).min(!address as u64) / size as u64;
+        if length < 0 || length as u64 > most {
+            let error = Error::new(ErrorKind::WrongLength, name, "must have a length from 0 to");
+            return Err(error.value(length as f64).limit(most as f64).into());
+        }
+        if length == 0 {
+            return Ok(0);
+        }
+        check_pointer(name, address, alignment)?;
+        let addresses = address..address + length as usize * size;
+        let clashes = |other: &&Claim| {
+            (is_written || other.is_written)
+                && other.addresses.start < addresses.end
+                && addresses.start < other.addresses.end
+        };
+        if let Some(other) = self.claims.iter().find(clashes) {
+            return Err(Failure::new(NILAS_OVERLAP, name, "must not overlap ").naming(other.name));
+        }
+        self.claims.push(Claim { name, addresses, is_written }).map_err(|_| bug())?;
+        Ok(length as usize)
+    }
+
+    pub(super) unsafe fn input<'a, T>(
+        &mut self,
+        name: &'static str,
+        values: *const T,
+        length: i64,
+    ) -> Checked<&'a [T]> {
+        match self.claim(name, values.addr(), length, [size_of::<T>(), align_of::<T>()], false)? {
+            0 => Ok(&[]),
+            // SAFETY: aligned, valid by the caller's promise, and written through no other argument.
+            length => Ok(unsafe { slice::from_raw_parts(values, length) }),
+        }
+    }
+
+    pub(super) unsafe fn output<'a, T>(
+        &mut self,
+        name: &'static str,
+        values: *mut T,
+        length: i64,
+    ) -> Checked<&'a mut [T]> {
+        match self.claim(name, values.addr(), length, [size_of::<T>(), align_of::<T>()], true)? {
+            0 => Ok(&mut []),
+            // SAFETY: aligned, valid by the caller's promise, and shared with no other argument.
+            length => Ok(unsafe { slice::from_raw_parts_mut(values, length) }),
+        }
+    }
+
+    /// One value to be written.
+    pub(super) unsafe fn result<'a, T>(
+        &mut self,
+        name: &'static str,
+        value: *mut T,
+    ) -> Checked<&'a mut T> {
+        // SAFETY: the caller's promise.
+        unsafe { self.output(name, value, 1) }?.first_mut().ok_or_else(bug)
+    }
+
+    /// An input whose values come in twos; `length` counts the values.
+    pub(super) unsafe fn input_pairs<'a, T>(
+        &mut self,
+        name: &'static str,
+        values: *const T,
+        length: i64,
+    ) -> Checked<&'a [[T; 2]]> {
+        // SAFETY: the caller's promise.
+        let values = unsafe { self.input(name, values, length) }?;
+        check_even(name, values.len())?;
+        Ok(values.as_chunks().0)
+    }
+
+    /// An output of exactly `pairs` pairs; `length` counts the values.
+    pub(super) unsafe fn output_pairs<'a, T>(
+        &mut self,
+        name: &'static str,
+        values: *mut T,
+        length: i64,
+        pairs: usize,
+    ) -> Checked<&'a mut [[T; 2]]> {
+        // SAFETY: the caller's promise.
+        let values = unsafe { self.output(name, values, length) }?;
+        check::length(name, values.len(), pairs.saturating_mul(2))?;
+        Ok(values.as_chunks_mut().0)
+    }
+
+    pub(super) unsafe fn text<'a>(
+        &mut self,
+        name: &'static str,
+        text: *const c_char,
+        length: i64,
+    ) -> Checked<&'a str> {
+        // SAFETY: the caller's promise.
+        let bytes = unsafe { self.input(name, text.cast::<u8>(), length) }?;
+        if bytes.len() > MOST_TEXT_BYTES {
+            let error = Error::new(ErrorKind::WrongLength, name, "must have a length of at most");
+            return Err(error.value(length as f64).limit(MOST_TEXT_BYTES as f64).into());
+        }
+        str::from_utf8(bytes).map_err(|error| {
+            let failure = Failure::new(NILAS_BAD_FORMAT, name, "stops being UTF-8 at byte");
+            failure.limit(error.valid_up_to() as f64)
+        })
+    }
+
+    /// An array of structs, each of the caller's `size`. Fields that the caller lacks are zero.
+    pub(super) unsafe fn input_records<'a, T: Pod>(
+        &mut self,
+        name: &'static str,
+        records: *const T,
+        length: i64,
+        size: i64,
+    ) -> Checked<impl ExactSizeIterator<Item = T> + use<'a, T>> {
+        let size = if length == 0 { WORD } else { check_size(name, size, size_of::<T>())? };
+        let bytes: &'a [u8] =
+            match self.claim(name, records.addr(), length, [size, align_of::<T>()], false)? {
+                0 => &[],
+                // SAFETY: as in `input`.
+                length => unsafe { slice::from_raw_parts(records.cast(), length * size) },
+            };
+        Ok(bytes.chunks_exact(size).map(|bytes| {
+            let mut record = T::zeroed();
+            bytemuck::bytes_of_mut(&mut record)[..bytes.len()].copy_from_slice(bytes);
+            record
+        }))
+    }
+
+    /// An array of structs to be written, each of the caller's `size`.
+    pub(super) unsafe fn output_records<'a, T: Pod>(
+        &mut self,
+        name: &'static str,
+        records: *mut T,
+        length: i64,
+        size: i64,
+    ) -> Checked<Records<'a, T>> {
+        let size = if length == 0 { WORD } else { check_size(name, size, size_of::<T>())? };
+        let bytes = match self.claim(name, records.addr(), length, [size, align_of::<T>()], true)? {
+            0 => &mut [],
+            // SAFETY: as in `output`.
+            length => unsafe { slice::from_raw_parts_mut(records.cast(), length * size) },
+        };
+        Ok(Records { bytes, size, kind: PhantomData })
+    }
+
+    /// One struct to be written.
+    pub(super) unsafe fn record<'a, T: Pod>(
+        &mut self,
+        name: &'static str,
+        record: *mut T,
+        size: i64,
+    ) -> Checked<Records<'a, T>> {
+        // SAFETY: the caller's promise.
+        unsafe { self.output_records(name, record, 1, size) }
+    }
+
+    /// One struct to be written, unless its size is 0.
+    pub(super) unsafe fn optional_record<'a, T: Pod>(
+        &mut self,
+        name: &'static str,
+        record: *mut T,
+        size: i64,
+    ) -> Checked<Records<'a, T>> {
+        // SAFETY: the caller's promise.
+        unsafe { self.output_records(name, record, (size != 0).into(), size) }
+    }
+}
+
+fn check_even(name: &'static str, length: usize) -> Result<(), Error> {
+    if length.is_multiple_of(2) {
+        return Ok(());
+    }
+    Err(Error::new(ErrorKind::WrongLength, name, "must hold pairs").value(length as f64))
+}
+
+/// A copy of a struct that begins with its size. Fields that the caller lacks are those of `base`.
+///
+/// # Safety
+/// `settings` is null or valid for the size that it states.
+pub(super) unsafe fn read_sized<T: AnyBitPattern>(
+    name: &'static str,
+    settings: *const T,
+    mut base: T,
+) -> Checked<T> {
+    check_pointer(name, settings.addr(), align_of::<T>())?;
+    // SAFETY: the pointer is aligned and starts with its size, which fits `base`; any bits are a `T`.
+    unsafe {
+        let size = check_size(name, settings.cast::<i64>().read(), size_of::<T>())?;
+        settings.cast::<u8>().copy_to_nonoverlapping((&raw mut base).cast(), size);
+    }
+    Ok(base)
+}
+
+/// The caller's structs, which may be shorter than ours.
+pub(super) struct Records<'a, T> {
+    bytes: &'a mut [u8],
+    size: usize,
+    kind: PhantomData<T>,
+}
+
+impl<T: Pod> Records<'_, T> {
+    pub(super) fn len(&self) -> usize {
+        self.bytes.len() / self.size
+    }
+
+    pub(super) fn put_all(self, records: impl IntoIterator<Item = T>) {
+        for (bytes, record) in self.bytes.chunks_exact_mut(self.size).zip(records) {
+            bytes.copy_from_slice(&bytemuck::bytes_of(&record)[..self.size]);
+        }
+    }
+
+    pub(super) fn put(self, record: T) {
+        self.put_all([record]);
+    }
+
+    /// Writes a struct that begins with its size, which is the caller's.
+    pub(super) fn put_sized(self, mut record: T) {
+        let size = (self.size as i64).to_ne_bytes();
+        bytemuck::bytes_of_mut(&mut record)[..WORD].copy_from_slice(&size);
+        self.put(record);
+    }
+}
+
+#[cfg(all(test, feature = "std"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_becomes_a_status() {
+        let mut error = nilas_error { status: 0, index: 0, message: [0; 240] };
+        // SAFETY: `error` is valid.
+        let status = unsafe { run(&raw mut error, |_| panic!("on purpose")) };
+        assert_eq!((status, error.status), (NILAS_INTERNAL, NILAS_INTERNAL.into()));
+    }
+}

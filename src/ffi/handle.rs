@@ -1,0 +1,220 @@
+//! Opaque handles. Each lies at the start of its own workspace, behind a seal.
+
+use super::call::{Call, check_pointer};
+use super::status::*;
+use crate::error::check;
+use core::ffi::c_void;
+use core::mem::{self, MaybeUninit};
+use core::slice;
+
+/// What every workspace is aligned to.
+const ALIGNMENT: usize = 8;
+
+/// The contents of one kind of handle.
+pub(super) trait Handle: Sized {
+    /// The argument's name in messages.
+    const NAME: &'static str;
+    const TAG: [u8; 8];
+}
+
+#[repr(C)]
+struct Slot<T> {
+    /// The tag mixed with the address, so that a copy of the workspace is refused too.
+    seal: u64,
+    bytes: usize,
+    is_allocated: bool,
+    contents: T,
+}
+
+fn seal<T: Handle>(slot: *const Slot<T>) -> u64 {
+    u64::from_le_bytes(T::TAG) ^ slot.addr() as u64
+}
+
+/// The bytes that `count` values take at the front of a workspace.
+pub(super) const fn room_for<T>(count: usize) -> usize {
+    const { assert!(align_of::<T>() <= ALIGNMENT) };
+    (count * size_of::<T>()).next_multiple_of(ALIGNMENT)
+}
+
+/// The workspace of a handle whose contents borrow `borrowed` bytes.
+pub(super) fn workspace_bytes<T: Handle>(borrowed: usize) -> i64 {
+    (room_for::<Slot<T>>(1) as i64).saturating_add(borrowed as i64)
+}
+
+/// Where a workspace comes from.
+#[derive(Clone, Copy)]
+pub(super) enum Memory {
+    Caller { workspace: *mut c_void, length: i64 },
+    Heap,
+}
+
+impl Call {
+    /// Sets up a handle whose contents `make` builds in `borrowed` zeroed bytes, aligned to 8.
+    ///
+    /// The caller's workspace must stay valid for as long as the handle is used.
+    pub(super) unsafe fn build<T: Handle>(
+        &mut self,
+        memory: Memory,
+        borrowed: usize,
+        handle: *mut *mut T,
+        make: impl FnOnce(&'static mut [u8]) -> Checked<T>,
+    ) -> Checked {
+        // SAFETY: the caller's promise.
+        let handle = unsafe { self.result(T::NAME, handle) }?;
+        let front = room_for::<Slot<T>>(1);
+        let bytes = front.saturating_add(borrowed);
+        let start = match memory {
+            Memory::Heap => heap::allocate(bytes)?,
+            Memory::Caller { workspace, length } => {
+                let length =
+                    self.claim("workspace", workspace.addr(), length, [1, ALIGNMENT], true)?;
+                check::room("workspace", length, bytes)?;
+                // SAFETY: the caller's promise, for at least `bytes`.
+                unsafe { workspace.cast::<u8>().write_bytes(0, bytes) };
+                workspace.cast()
+            }
+        };
+        let (slot, is_allocated) = (start.cast::<Slot<T>>(), matches!(memory, Memory::Heap));
+        // SAFETY: `start` has `bytes` initialised bytes that nothing else uses, and is aligned for
+        // the slot, which ends where the borrowed bytes begin.
+        unsafe {
+            let contents = make(slice::from_raw_parts_mut(start.add(front), borrowed));
+            if contents.is_err() && is_allocated {
+                heap::free(start, bytes);
+            }
+            slot.write(Slot { seal: seal(slot), bytes, is_allocated, contents: contents? });
+        }
+        *handle = slot.cast();
+        Ok(())
+    }
+
+    unsafe fn open<T: Handle>(
+        &mut self,
+        name: &'static str,
+        handle: *const T,
+        is_written: bool,
+    ) -> Checked<*mut Slot<T>> {
+        check_pointer(name, handle.addr(), ALIGNMENT)?;
+        let slot = handle.cast::<Slot<T>>();
+        // SAFETY: every kind of handle starts with a seal.
+        if unsafe { slot.cast::<u64>().read() } != seal(slot) {
+            let rule = "is of another kind, was never set up, or has been moved or destroyed";
+            return Err(Failure::new(NILAS_WRONG_HANDLE, name, rule));
+        }
+        // SAFETY: the seal shows that `build` wrote this slot.
+        let bytes = unsafe { (*slot).bytes };
+        self.claim(name, slot.addr(), bytes as i64, [1, ALIGNMENT], is_written)?;
+        Ok(slot.cast_mut())
+    }
+
+    /// A handle that the call only reads.
+    pub(super) unsafe fn shared<'a, T: Handle>(&mut self, handle: *const T) -> Checked<&'a T> {
+        // SAFETY: the caller's promise.
+        unsafe { self.shared_as(T::NAME, handle) }
+    }
+
+    /// The same, for an argument of another name.
+    pub(super) unsafe fn shared_as<'a, T: Handle>(
+        &mut self,
+        name: &'static str,
+        handle: *const T,
+    ) -> Checked<&'a T> {
+        // SAFETY: the slot is sound, and no other argument writes to its workspace.
+        Ok(unsafe { &(*self.open(name, handle, false)?).contents })
+    }
+
+    /// A handle that the call may change.
+    pub(super) unsafe fn exclusive<'a, T: Handle>(&mut self, handle: *mut T) -> Checked<&'a mut T> {
+        // SAFETY: the slot is sound, and no other argument shares its workspace.
+        Ok(unsafe { &mut (*self.open(T::NAME, handle, true)?).contents })
+    }
+
+    pub(super) unsafe fn destroy<T: Handle>(&mut self, handle: *mut T) -> Checked {
+        // SAFETY: the slot is sound, and with its seal broken it is never opened again.
+        unsafe {
+            let slot = self.open(T::NAME, handle, true)?;
+            (&raw mut (*slot).seal).write_volatile(0);
+            (&raw mut (*slot).contents).drop_in_place();
+            if (*slot).is_allocated {
+                heap::free(slot.cast(), (*slot).bytes);
+            }
+        }
+        Ok(())
+    }
+}
+
+#[cfg(feature = "std")]
+mod heap {
+    use super::*;
+    use std::alloc::{Layout, alloc_zeroed, dealloc};
+
+    pub(super) fn allocate(bytes: usize) -> Checked<*mut u8> {
+        let layout = Layout::from_size_align(bytes, ALIGNMENT).ok();
+        // SAFETY: the size is not zero, as it includes a slot.
+        let start = layout.map(|layout| unsafe { alloc_zeroed(layout) });
+        start.filter(|start| !start.is_null()).ok_or_else(|| {
+            let rule = "the heap cannot supply so many";
+            Failure::new(NILAS_OUT_OF_MEMORY, "bytes of workspace", rule).value(bytes as f64)
+        })
+    }
+
+    /// `start` came from `allocate(bytes)`.
+    pub(super) unsafe fn free(start: *mut u8, bytes: usize) {
+        // SAFETY: this is the layout that was allocated.
+        unsafe { dealloc(start, Layout::from_size_align_unchecked(bytes, ALIGNMENT)) };
+    }
+}
+
+#[cfg(not(feature = "std"))]
+mod heap {
+    use super::*;
+
+    pub(super) fn allocate(_: usize) -> Checked<*mut u8> {
+        Err(Failure::new(NILAS_UNSUPPORTED, "create", "this build has no heap; call init instead"))
+    }
+
+    pub(super) unsafe fn free(_: *mut u8, _: usize) {}
+}
+
+/// A list in a workspace, for Rust values that have no C layout. Its unused room is all zeros.
+pub(super) struct List<T: 'static> {
+    room: &'static mut [MaybeUninit<T>],
+    length: usize,
+}
+
+impl<T: Copy> List<T> {
+    /// Takes `room_for::<T>(capacity)` bytes off the front of what [`Call::build`] lends.
+    pub(super) fn carve(bytes: &mut &'static mut [u8], capacity: usize) -> Self {
+        let front;
+        (front, *bytes) = mem::take(bytes).split_at_mut(room_for::<T>(capacity));
+        // SAFETY: any bytes are a `MaybeUninit`, and these are never seen as bytes again.
+        let (_, room, _) = unsafe { front.align_to_mut() };
+        Self { room: &mut room[..capacity], length: 0 }
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.room.len()
+    }
+
+    /// The list must not be full.
+    pub(super) fn push(&mut self, value: T) {
+        self.room[self.length].write(value);
+        self.length += 1;
+    }
+
+    pub(super) fn values(&self) -> &[T] {
+        // SAFETY: `push` wrote the first `length` values.
+        unsafe { slice::from_raw_parts(self.room.as_ptr().cast(), self.length) }
+    }
+
+    pub(super) fn values_mut(&mut self) -> &mut [T] {
+        // SAFETY: `push` wrote the first `length` values.
+        unsafe { slice::from_raw_parts_mut(self.room.as_mut_ptr().cast(), self.length) }
+    }
+
+    /// Leaves no trace, so that a failed call has not changed a byte of the workspace.
+    pub(super) fn clear(&mut self) {
+        // SAFETY: `length` is within the room, and any bytes are a `MaybeUninit`.
+        unsafe { self.room.as_mut_ptr().write_bytes(0, mem::take(&mut self.length)) };
+    }
+}
