@@ -1,8 +1,8 @@
 //! Calibration, model files and the integrator, through the public interface.
 
 use nilas::modes::{
-    Calibration, Integrator, IntegratorConfig, ModeSet, Model, ModelWriter, Modes, NoiseKind,
-    Process,
+    Agreement, Calibration, Integrator, IntegratorConfig, ModeSet, Model, ModelWriter, Modes,
+    NoiseKind, Process,
 };
 use nilas::{ErrorKind, Isa};
 use rand_core::{Rng, SeedableRng};
@@ -51,8 +51,7 @@ fn statistics(members: &[Vec<f64>]) -> [f64; 3] {
     let mean = average(&|x| x[0], 1);
     let covariance = |lag: usize| average(&|x| (x[0] - mean) * (x[lag] - mean), lag + 1);
     let variance = covariance(0);
-    let correlations =
-        (1..).map(|lag| covariance(lag) / variance).take_while(|&value| value > 0.1);
+    let correlations = (1..).map(|lag| covariance(lag) / variance).take_while(|&value| value > 0.1);
     let kurtosis = average(&|x| (x[0] - mean).powi(4), 1) / variance.powi(2);
     [variance, kurtosis, 0.5 + correlations.sum::<f64>()]
 }
@@ -142,6 +141,24 @@ fn complex_forms_keep_the_tails_except_the_marginal_one_under_fast_rotation() {
             assert!((agreement.variance_ratio - 1.0).abs() < 0.05);
             let is_kept = (agreement.kurtosis / fit.kurtosis - 1.0).abs() < 0.1;
             assert_eq!(is_kept, kind != NoiseKind::Marginal || frequency == 0.0);
+        }
+    }
+}
+
+#[test]
+fn short_series_with_correlated_parts_keep_their_variance_and_kurtosis() {
+    for seed in 0..6 {
+        let mix =
+            |value: &[f64; 2]| [0.5, -1.0].map(|gain| gain * fat_tailed(value[0]) + 0.2 * value[1]);
+        let series: Vec<_> = gaussian(seed, 3000, 0.1, 0.0).iter().map(mix).collect();
+        let tested = Calibration::new(HOUR).fit_complex(&series).unwrap();
+        assert_eq!(tested.process.noise_kind(), NoiseKind::Marginal);
+        let joint = with_noise(NoiseKind::Joint).fit_complex(&series).unwrap();
+        for (fit, tolerance) in [(tested, 0.03), (joint, 0.1)] {
+            let Agreement { variance_ratio, kurtosis, .. } = fit.agreement().unwrap();
+            let errors = [variance_ratio - 1.0, (kurtosis / fit.kurtosis - 1.0) / 3.0];
+            println!("{seed} {:.2} {errors:.3?}", fit.kurtosis);
+            assert!(errors.iter().all(|error| error.abs() < tolerance), "{errors:?}");
         }
     }
 }
@@ -371,8 +388,10 @@ fn era5_wind_is_recovered() {
         let column = rows[0].iter().position(|&header| header == name).unwrap();
         let mut series = vec![f64::NAN; 365 * 24];
         for row in &rows[1..] {
-            let [month, day, hour]: [usize; 3] = [5, 8, 11].map(|at| row[0][at..at + 2].parse().unwrap());
-            let days: usize = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30][..month - 1].iter().sum();
+            let [month, day, hour]: [usize; 3] =
+                [5, 8, 11].map(|at| row[0][at..at + 2].parse().unwrap());
+            let days: usize =
+                [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30][..month - 1].iter().sum();
             series[24 * (days + day - 1) + hour] = row[column].parse().unwrap_or(f64::NAN);
         }
         let fit = |kind| with_noise(kind).fit_real(&series).unwrap().process;

@@ -17,3 +17,8 @@ pub(super) fn magnitude(number: Complex) -> f64 {
 pub(super) fn angle(number: Complex) -> f64 {
     libm::atan2(number.im, number.re)
 }
+
+/// Zero if `value` is no more than the rounding error of sums of size `scale`.
+pub(super) fn without_rounding(value: f64, scale: f64) -> f64 {
+    if value.abs() < 1e-9 * scale { 0.0 } else { value }
+}

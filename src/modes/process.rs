@@ -39,7 +39,7 @@ pub enum NoiseKind {
     /// The noise depends on |u − mean|. Exact for a circular density at any frequency.
     /// For a real process it means `Marginal`.
     Radial,
-    /// The noise of each part depends on both parts (Proposition 2).
+    /// The noise of each part depends on both parts' magnitudes (Proposition 2).
     /// For a real process it means `Marginal`.
     Joint,
     /// Constant noise and a stochastic damping (SPEKF). It cannot give a kurtosis below 3.

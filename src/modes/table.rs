@@ -9,12 +9,12 @@ use crate::numerics::simd::{F32s, Simd, Vector};
 /// The bounds of an entry. The floor keeps every state reachable.
 pub(super) const FLOOR: f64 = 0.02;
 pub(super) const CEILING: f64 = 65.0;
-pub(super) const MOST_ENTRIES: usize = 2 * COARSE.knots() * COARSE.knots();
+pub(super) const MOST_ENTRIES: usize = Form::Joint.entries(2);
 
 /// The state, in standard deviations, at which an axis is half way to its end at infinity.
 const KNEE: f64 = 3.0;
 
-/// Knots at ±`KNEE` j / (`pole` − j) for j from 0 to `cells`.
+/// Knots at distances `KNEE` j / (`pole` − j) from the mean, for j from 0 to `cells`.
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     pub(super) cells: usize,
@@ -23,57 +23,55 @@ pub(super) struct Axis {
 
 /// Out to 13 standard deviations.
 pub(super) const FINE: Axis = Axis { cells: 13, pole: 16.0 };
-/// Out to 7.5 standard deviations.
-pub(super) const COARSE: Axis = Axis { cells: 4, pole: 5.6 };
+/// Out to 8 standard deviations.
+pub(super) const COARSE: Axis = Axis { cells: 8, pole: 11.0 };
 
-/// A state's place on an axis: the knots on either side, and its way from the inner to the outer.
+/// A state's place on an axis: the knot next towards the mean, and the way from it to the next.
 #[derive(Clone, Copy)]
 pub(super) struct Place<S: Simd> {
-    pub(super) inner: F32s<S>,
-    pub(super) outer: F32s<S>,
+    pub(super) knot: F32s<S>,
     pub(super) weight: F32s<S>,
 }
 
 impl Axis {
-    /// On both sides of the mean.
     pub(super) const fn knots(self) -> usize {
-        2 * self.cells + 1
+        self.cells + 1
     }
 
-    /// The state at a knot, counted from the lowest.
-    pub(super) fn state(self, knot: usize) -> f64 {
-        let steps = knot as f64 - self.cells as f64;
-        KNEE * steps / (self.pole - steps.abs())
+    pub(super) fn distance(self, knot: usize) -> f64 {
+        KNEE * knot as f64 / (self.pole - knot as f64)
     }
 
-    /// How many knots lie between the mean and a `distance` from it, short of the last.
-    pub(super) fn cell(self, distance: f64) -> usize {
-        ((self.pole * distance / (distance + KNEE)) as usize).min(self.cells - 1)
+    /// The knots on either side of a `distance`, and their weights.
+    pub(super) fn neighbours(self, distance: f64) -> [(usize, f64); 2] {
+        let knot = ((self.pole * distance / (distance + KNEE)) as usize).min(self.cells - 1);
+        let (inner, outer) = (self.distance(knot), self.distance(knot + 1));
+        let weight = ((distance - inner) / (outer - inner)).clamp(0.0, 1.0);
+        [(knot, 1.0 - weight), (knot + 1, weight)]
     }
 
-    /// Knots are counted from the lowest, as floats.
+    /// `neighbours` in lanes, for a state of either sign.
     #[inline(always)]
     pub(super) fn place<S: Simd>(self, state: F32s<S>) -> Place<S> {
         let constant = F32s::<S>::constant;
-        let distance = state.abs().min(constant(self.state(2 * self.cells)));
+        let distance = state.abs().min(constant(self.distance(self.cells)));
         let shifted = distance + constant(KNEE);
         let steps = constant(self.pole) * distance / shifted;
-        let cell = (steps - constant(0.5)).round().min(constant(self.cells as f64 - 1.0));
-        let weight = (steps - cell)
-            * (constant(self.pole - 1.0) - cell)
+        let knot = (steps - constant(0.5)).round().min(constant(self.cells as f64 - 1.0));
+        let weight = (steps - knot)
+            * (constant(self.pole - 1.0) - knot)
             * (shifted * constant(1.0 / (KNEE * self.pole)));
-        let side = F32s::select(state.less(F32s::zero()), constant(-1.0), constant(1.0));
-        let inner = side.mul_add(cell, constant(self.cells as f64));
-        Place { inner, outer: inner + side, weight }
+        Place { knot, weight }
     }
 }
 
 impl<S: Simd> Place<S> {
-    /// Interpolates the line of `entries` whose lowest knot is entry `start`.
+    /// Interpolates the line of `entries` that starts at entry `start` and runs in `direction` ±1.
     #[inline(always)]
-    pub(super) fn read(self, entries: &[f32], start: F32s<S>) -> F32s<S> {
-        let inner = F32s::gather(entries, (start + self.inner).to_index());
-        let outer = F32s::gather(entries, (start + self.outer).to_index());
+    pub(super) fn read(self, entries: &[f32], start: F32s<S>, direction: F32s<S>) -> F32s<S> {
+        let index = self.knot.mul_add(direction, start);
+        let inner = F32s::gather(entries, index.to_index());
+        let outer = F32s::gather(entries, (index + direction).to_index());
         (outer - inner).mul_add(self.weight, inner)
     }
 }
@@ -81,46 +79,49 @@ impl<S: Simd> Place<S> {
 /// What a table's entries depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Form {
-    /// Each real value's noise depends on that value: a line of `FINE` knots for each.
+    /// Each real value's noise depends on that value: for each, a line from the lowest state to the
+    /// highest.
     Marginal,
-    /// Both parts' noise depends on |u|: the upper half of a line of `FINE` knots.
+    /// Both parts' noise depends on |u|: one line, from the mean outwards.
     Radial,
-    /// Each part's noise depends on both: a square of `COARSE` knots for each, its own part fastest.
+    /// Each part's noise depends on both parts' magnitudes: a square for each, its own part fastest.
     Joint,
 }
 
 impl Form {
+    pub(super) const fn axis(self) -> Axis {
+        if matches!(self, Self::Joint) { COARSE } else { FINE }
+    }
+
     /// For a process of `values` real values.
     pub(super) const fn entries(self, values: usize) -> usize {
         match self {
-            Self::Marginal => values * FINE.knots(),
-            Self::Radial => FINE.cells + 1,
-            Self::Joint => MOST_ENTRIES,
+            Self::Marginal => values * (2 * FINE.cells + 1),
+            Self::Radial => FINE.knots(),
+            Self::Joint => values * COARSE.knots() * COARSE.knots(),
         }
     }
 
     /// The squared distance of an entry from the mean, in variances of one real value.
     pub(super) fn squared_distance(self, entry: usize) -> f64 {
-        let square = |axis: Axis, knot: usize| {
-            let state = axis.state(knot % axis.knots());
-            state * state
-        };
+        let (axis, entry) = (self.axis(), entry % self.entries(1));
+        let square = |knot| axis.distance(knot) * axis.distance(knot);
         match self {
-            Self::Marginal => square(FINE, entry),
-            Self::Radial => square(FINE, FINE.cells + entry),
-            Self::Joint => square(COARSE, entry) + square(COARSE, entry / COARSE.knots()),
+            Self::Marginal => square(entry.abs_diff(axis.cells)),
+            Self::Radial => square(entry),
+            Self::Joint => square(entry % axis.knots()) + square(entry / axis.knots()),
         }
     }
 
-    /// The entry of the quadratic noise that gives unit variance and `kurtosis`: Student's t above
-    /// 3 and a symmetric beta density below.
-    pub(super) fn pearson(self, kurtosis: f64, entry: usize) -> f64 {
+    /// The quadratic noise that gives unit variance and `kurtosis`: Student's t above 3 and a
+    /// symmetric beta density below.
+    pub(super) fn pearson(self, kurtosis: f64, squared_distance: f64) -> f64 {
         // With s = 1 + c (r² − n) in n dimensions, the fourth moment's balance is
         // K = 3 (1 − n c) / (1 − (n + 2) c).
         let dimensions = if self == Self::Marginal { 1.0 } else { 2.0 };
         let kurtosis = kurtosis.max(1.8);
         let curvature = (kurtosis - 3.0) / ((dimensions + 2.0) * kurtosis - 3.0 * dimensions);
-        (1.0 + curvature * (self.squared_distance(entry) - dimensions)).clamp(FLOOR, CEILING)
+        (1.0 + curvature * (squared_distance - dimensions)).clamp(FLOOR, CEILING)
     }
 }
 

@@ -208,7 +208,7 @@ fn fill_extras(process: &Process, kind: Kind, extras: &mut [f32]) {
         Scheme::Table(form) => (0..form.entries(kind.values())).for_each(|entry| {
             push(&[match &process.noise {
                 Noise::Table(table) => table.get(entry),
-                _ => form.pearson(process.kurtosis, entry),
+                _ => form.pearson(process.kurtosis, form.squared_distance(entry)),
             }]);
         }),
         Scheme::Spekf => {

@@ -156,11 +156,14 @@ fn substep_table<S: Simd>(
 /// Each part's entry in `table`, at a state in standard deviations.
 #[inline(always)]
 fn noise_variance<S: Simd>(form: Form, table: &[f32], state: Pair<S>) -> Pair<S> {
-    let mut variance = [F32s::splat(1.0); 2];
+    let one = F32s::splat(1.0);
+    let mut variance = [one; 2];
     match form {
         Form::Marginal => {
-            for (part, line) in table.chunks_exact(FINE.knots()).enumerate() {
-                variance[part] = FINE.place(state[part]).read(line, F32s::zero());
+            let middle = F32s::constant(FINE.cells as f64);
+            for (part, line) in table.chunks_exact(Form::Marginal.entries(1)).enumerate() {
+                let side = F32s::select(state[part].less(F32s::zero()), -one, one);
+                variance[part] = FINE.place(state[part]).read(line, middle, side);
             }
         }
         Form::Radial => {
@@ -168,15 +171,15 @@ fn noise_variance<S: Simd>(form: Form, table: &[f32], state: Pair<S>) -> Pair<S>
             let far = F32s::splat(1e3);
             let (real, imaginary) = (state[0].abs().min(far), state[1].abs().min(far));
             let radius = real.mul_add(real, imaginary * imaginary).sqrt();
-            variance = [FINE.place(radius).read(table, F32s::constant(-(FINE.cells as f64))); 2];
+            variance = [FINE.place(radius).read(table, F32s::zero(), one); 2];
         }
         Form::Joint => {
             let places = [COARSE.place(state[0]), COARSE.place(state[1])];
             let line = F32s::constant(COARSE.knots() as f64);
-            for (part, square) in table.chunks_exact(COARSE.knots().pow(2)).enumerate() {
+            for (part, square) in table.chunks_exact(Form::Joint.entries(1)).enumerate() {
                 let (own, other) = (places[part], places[1 - part]);
-                let inner = own.read(square, other.inner * line);
-                let outer = own.read(square, other.outer * line);
+                let inner = own.read(square, other.knot * line, one);
+                let outer = own.read(square, other.knot.mul_add(line, line), one);
                 variance[part] = (outer - inner).mul_add(other.weight, inner);
             }
         }

@@ -210,15 +210,20 @@ fn members_thrown_far_outside_the_tables_come_back() {
 fn the_lookup_interpolates_linearly_between_knots_and_is_level_beyond() {
     for (axis, isa) in Isa::available().flat_map(|isa| [(FINE, isa), (COARSE, isa)]) {
         let entries: Vec<f32> = (0..axis.knots()).map(|knot| (knot * knot % 7) as f32).collect();
-        for state in (-300..=300).map(|index| f64::from(index) * 0.05) {
-            let below = (0..axis.knots() - 1).rfind(|&knot| axis.state(knot) <= state).unwrap_or(0);
-            let way = (state - axis.state(below)) / (axis.state(below + 1) - axis.state(below));
-            let way = way.clamp(0.0, 1.0) as f32;
+        for distance in (0..=300).map(|index| f64::from(index) * 0.05) {
+            let below = (0..axis.cells).rfind(|&knot| axis.distance(knot) <= distance).unwrap();
+            let (inner, outer) = (axis.distance(below), axis.distance(below + 1));
+            let way = ((distance - inner) / (outer - inner)).min(1.0) as f32;
             let expected = entries[below] * (1.0 - way) + entries[below + 1] * way;
-            let found = dispatch!(isa, S => {
-                axis.place(F32s::<S>::constant(state)).read(&entries, F32s::zero()).lanes()[0]
+            let in_lanes = dispatch!(isa, S => {
+                let place = axis.place(F32s::<S>::constant(-distance));
+                place.read(&entries, F32s::zero(), F32s::splat(1.0)).lanes()[0]
             });
-            assert!((found - expected).abs() < 1e-4, "{state}: {found} {expected}");
+            let alone =
+                axis.neighbours(distance).map(|(knot, weight)| entries[knot] * weight as f32);
+            for found in [in_lanes, alone[0] + alone[1]] {
+                assert!((found - expected).abs() < 1e-4, "{distance}: {found} {expected}");
+            }
         }
     }
 }

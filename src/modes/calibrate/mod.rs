@@ -8,7 +8,7 @@ mod series;
 pub use agreement::Agreement;
 pub(super) use series::check_with_gaps;
 
-use super::complex::{ZERO, magnitude};
+use super::complex::{ZERO, magnitude, without_rounding};
 use super::process::{Lower, Noise, NoiseKind, Process};
 use super::table::Form;
 use crate::error::{Error, ErrorKind, check};
@@ -18,17 +18,22 @@ use series::Series;
 
 /// The 99th percentiles of χ² with one and two degrees of freedom.
 const SIGNIFICANT: [f64; 2] = [6.635, 9.210];
-/// A skewness or an excess kurtosis smaller than this is not worth multiplicative noise.
+/// A skewness, excess kurtosis or ellipticity smaller than this is not worth modelling.
 const NEGLIGIBLE_SHAPE: f64 = 0.2;
+/// Below this frequency over damping, a mode turns too slowly to mix its parts' densities.
+const SLOW: f64 = 0.25;
 
 /// How to fit processes to evenly spaced series. NaN marks a gap, which is never filled in.
+///
+/// A series that is too short or constant is `PoorSeries`; if constant, the error's argument is
+/// `variance`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Calibration {
     /// The time between samples, s.
     pub interval_s: f64,
     /// The kind of noise. With `None`, a series that passes as Gaussian gets additive noise and
-    /// any other gets radial (complex) or marginal (real) noise.
+    /// any other gets radial noise, or marginal noise if it turns slowly and is far from circular.
     pub noise: Option<NoiseKind>,
     /// A series that lasts fewer decorrelation times than this is `PoorSeries`.
     pub least_decorrelations: f64,
@@ -103,7 +108,14 @@ impl Calibration {
 
         let shape = Shape::of(series);
         let is_gaussian = shape.is_gaussian(series, &correlation);
-        let tested = if is_gaussian { NoiseKind::Additive } else { NoiseKind::Radial };
+        let tested = if is_gaussian {
+            NoiseKind::Additive
+        } else if shape.ellipticity > NEGLIGIBLE_SHAPE && rate.frequency.abs() < SLOW * rate.damping
+        {
+            NoiseKind::Marginal
+        } else {
+            NoiseKind::Radial
+        };
         let is_complex = series.values == 2;
         let table = |form| Noise::Table(density::fit(series, form, shape.kurtosis, rate.damping));
         let noise = match self.noise.unwrap_or(tested) {
@@ -118,7 +130,7 @@ impl Calibration {
             mean: [series.mean.re, series.mean.im],
             variance: series.variance,
             damping: rate.damping / self.interval_s,
-            frequency: rate.frequency / self.interval_s,
+            frequency: without_rounding(rate.frequency, rate.damping) / self.interval_s,
             kurtosis: shape.kurtosis,
             noise,
             companion: None,
@@ -139,6 +151,8 @@ impl Calibration {
 struct Shape {
     skewness: f64,
     kurtosis: f64,
+    /// |E u²| / E|u|²: 0 for a circular density and 1 for one on a line.
+    ellipticity: f64,
 }
 
 impl Shape {
@@ -146,7 +160,8 @@ impl Shape {
         let count = (series.samples * series.values) as f64;
         let moment = |power: fn(f64) -> f64| series.parts().map(power).sum::<f64>() / count;
         let skewness = if series.values == 1 { moment(|x| x * x * x) } else { 0.0 };
-        Self { skewness, kurtosis: moment(|x| x * x * x * x).max(1.0) }
+        let ellipticity = magnitude(series.standard().map(|value| value * value).sum()) / count;
+        Self { skewness, ellipticity, kurtosis: moment(|x| x * x * x * x).max(1.0) }
     }
 
     /// The Jarque-Bera test with Lomnicki's variances for a correlated series: 6 Σ R³ / n for the

@@ -54,12 +54,9 @@ impl<'a> Series<'a> {
         series.variance =
             series.anomalies(0).flatten().map(|a| a.norm_sqr()).sum::<f64>() / samples;
         if series.variance <= SMALLEST_VARIANCE.max(ROUNDING * series.mean.norm_sqr()) {
-            return Err(Error::new(
-                ErrorKind::PoorSeries,
-                "the variance",
-                "the series is constant",
-            )
-            .value(0.0));
+            return Err(
+                Error::new(ErrorKind::PoorSeries, "variance", "the series is constant").value(0.0)
+            );
         }
         Ok(series)
     }

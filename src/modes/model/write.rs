@@ -4,7 +4,7 @@ use super::row::{self, DAY, WIND_MODES};
 use super::text::lines;
 use super::{BOXES, MAGIC, VERSION};
 use crate::error::{Error, ErrorKind, check};
-use crate::modes::complex::{Complex, angle, magnitude};
+use crate::modes::complex::{Complex, angle, magnitude, without_rounding};
 use crate::modes::process::{Noise, Process};
 use core::fmt::{self, Write};
 
@@ -122,7 +122,7 @@ fn write_process(out: &mut Row, process: &Process) -> fmt::Result {
         let coherence = magnitude(regression) * libm::sqrt(process.variance / lower.variance);
         out.write_str(" lower")?;
         write_numbers(out, &[lower.variance, lower.damping * DAY, lower.frequency * DAY])?;
-        write_numbers(out, &[coherence.min(1.0), angle(regression)])?;
+        write_numbers(out, &[coherence.min(1.0), without_rounding(angle(regression), 1.0)])?;
     }
     write!(out, " kurtosis {:.2}", process.kurtosis)?;
     match &process.noise {

@@ -126,9 +126,7 @@ fn short_name(path: &Path) -> String {
 /// `None` if the series is constant, which leaves nothing to model; other failures name the mode.
 fn unless_constant<T>(fit: Result<T, Error>, mode: &str) -> Result<Option<T>> {
     match fit {
-        Err(error)
-            if error.kind() == ErrorKind::PoorSeries && error.argument() == "the variance" =>
-        {
+        Err(error) if error.kind() == ErrorKind::PoorSeries && error.argument() == "variance" => {
             Ok(None)
         }
         fit => fit.map(Some).with_context(|| format!("mode {mode}")),
