@@ -16,18 +16,53 @@ fn token<S: Simd>() -> S {
     unsafe { core::mem::zeroed() }
 }
 
-/// Calls `body` in a function compiled with the instructions of `S`. Use `vectorized!`.
-#[inline(never)]
-pub(crate) fn enter<S: Simd, R>(body: impl FnOnce() -> R) -> R {
-    struct Body<F>(F);
-    impl<R, F: FnOnce() -> R> pulp::WithSimd for Body<F> {
-        type Output = R;
-        #[inline(always)]
-        fn with_simd<S: Simd>(self, _: S) -> R {
-            (self.0)()
-        }
+/// Ways to call a closure in a function of its own. As methods of the closure's type they are
+/// compiled with its module; pulp's `vectorize` would put every kernel in one serial unit.
+#[allow(unsafe_code)]
+trait Entry<R>: FnOnce() -> R + Sized {
+    /// For scalars, and for NEON, which every aarch64 target has.
+    #[inline(never)]
+    fn baseline(self) -> R {
+        self()
     }
-    token::<S>().vectorize(Body(body))
+
+    /// # Safety
+    /// The processor must have the instructions of `pulp::x86::V3`.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2,fma,bmi1,bmi2,lzcnt,popcnt")]
+    #[inline(never)]
+    unsafe fn avx2(self) -> R {
+        self()
+    }
+
+    /// # Safety
+    /// The processor must have the instructions of `pulp::x86::V4`.
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx512f,avx512bw,avx512cd,avx512dq,avx512vl,bmi1,bmi2,lzcnt,popcnt")]
+    #[inline(never)]
+    unsafe fn avx512(self) -> R {
+        self()
+    }
+}
+
+impl<R, F: FnOnce() -> R> Entry<R> for F {}
+
+/// Calls `body` in a function compiled with the instructions of `S`. Use `vectorized!`.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(crate) fn enter<S: Simd, R>(body: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if const { S::F32_LANES == 16 } {
+        // SAFETY: only `dispatch!` names a set this wide, after detecting its instructions.
+        return unsafe { body.avx512() };
+    } else if const { S::F32_LANES == 8 } {
+        // SAFETY: as above.
+        return unsafe { body.avx2() };
+    } else {
+        return body.baseline();
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    body.baseline()
 }
 
 /// The operators that scalars and vectors share.
