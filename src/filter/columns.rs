@@ -1,7 +1,18 @@
 //! How an analysis reads and writes an ensemble, whatever its layout and precision.
 
 use super::problem::{Site, Sizes};
+use crate::numerics::dense::MAX_LANES;
 use crate::numerics::simd::Real;
+
+/// Rows `width` apart that start with `members` values.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub(super) members: usize,
+    pub(super) width: usize,
+}
+
+/// The most rows that are read or written at once.
+pub(super) const MAX_ROWS: usize = 4 * MAX_LANES;
 
 /// One job's sites. Used as a trait object, so that the kernels are compiled once.
 pub(super) trait Columns {
@@ -12,8 +23,10 @@ pub(super) trait Columns {
         1
     }
     fn variables(&self, site: usize) -> usize;
-    fn read(&self, site: usize, variable: usize, members: &mut [f64]);
-    fn write(&mut self, site: usize, variable: usize, members: &[f64]);
+    /// Copies the members of each `[site, variable]` of `origins` to the start of a row of `rows`.
+    fn read(&self, origins: &[[usize; 2]], shape: Shape, rows: &mut [f64]);
+    /// The reverse of `read`.
+    fn write(&mut self, origins: &[[usize; 2]], shape: Shape, rows: &[f64]);
 }
 
 /// Sites stored as `[site][variable][stride]`.
@@ -56,13 +69,19 @@ impl<T: Real> Columns for Rows<'_, T> {
         self.variables
     }
 
-    fn read(&self, site: usize, variable: usize, members: &mut [f64]) {
-        let row = &self.rows[(site * self.variables + variable) * self.stride..];
-        members.iter_mut().zip(row).for_each(|(member, value)| *member = value.to_f64());
+    fn read(&self, origins: &[[usize; 2]], shape: Shape, rows: &mut [f64]) {
+        for (&[site, variable], row) in origins.iter().zip(rows.chunks_exact_mut(shape.width)) {
+            let held = &self.rows[(site * self.variables + variable) * self.stride..];
+            row.iter_mut().zip(&held[..shape.members]).for_each(|(to, from)| *to = from.to_f64());
+        }
     }
 
-    fn write(&mut self, site: usize, variable: usize, members: &[f64]) {
-        let row = &mut self.rows[(site * self.variables + variable) * self.stride..];
-        row.iter_mut().zip(members).for_each(|(value, &member)| *value = T::from_f64(member));
+    fn write(&mut self, origins: &[[usize; 2]], shape: Shape, rows: &[f64]) {
+        for (&[site, variable], row) in origins.iter().zip(rows.chunks_exact(shape.width)) {
+            let held = &mut self.rows[(site * self.variables + variable) * self.stride..];
+            held.iter_mut()
+                .zip(&row[..shape.members])
+                .for_each(|(to, &from)| *to = T::from_f64(from));
+        }
     }
 }

@@ -11,19 +11,38 @@ use crate::numerics::dense::vectors_mut;
 use crate::numerics::simd::{F64s, Simd, Vector};
 use bytemuck::{Pod, Zeroable};
 use core::f64::consts::{FRAC_PI_2, PI};
+use core::ops::Range;
 
 /// Widens a search box, so that rounding hides nothing that is within reach.
 const SLACK: f64 = 1.0 + 1e-6;
 
+/// Up to this many vectors of observations, measuring them all is quicker than bisecting.
+const FEW_VECTORS: usize = 16;
+
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub(super) struct Entry {
+struct Entry {
     /// Wrapped into the first period.
     x: f64,
-    /// On the plane, or on the unit sphere.
-    point: [f64; 3],
     band: i32,
     observation: u32,
+}
+
+/// The memory of an [`Index`], in sorted order and with a vector to spare at the end.
+pub(super) struct Tables<'w> {
+    entries: &'w mut [Entry],
+    /// Where the band of each entry ends.
+    band_ends: &'w mut [u32],
+    /// Coordinates on the plane, or on the unit sphere.
+    points: [&'w mut [f64]; 3],
+}
+
+impl<'w> Tables<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>, sizes: &Sizes) -> Self {
+        let room = sizes.max_observations + sizes.isa.lanes::<f64>();
+        let points = [arena.take(room), arena.take(room), arena.take(room)];
+        Self { entries: arena.take(room), band_ends: arena.take(room), points }
+    }
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -35,7 +54,8 @@ struct Candidate {
 }
 
 pub(super) struct Index<'w> {
-    entries: &'w [Entry],
+    tables: Tables<'w>,
+    count: usize,
     geometry: Geometry,
     taper: Taper,
     /// The support in the units of y.
@@ -57,7 +77,7 @@ pub(super) struct Neighbours<'w> {
 impl<'w> Neighbours<'w> {
     pub(super) fn carve(arena: &mut Arena<'w>, sizes: &Sizes, cap: usize) -> Self {
         Self {
-            candidates: arena.take(sizes.max_observations),
+            candidates: arena.take(sizes.max_observations + 1),
             picks: arena.take(cap),
             weights: arena.take(cap.next_multiple_of(sizes.isa.lanes::<f64>())),
             count: 0,
@@ -73,24 +93,60 @@ impl<'w> Neighbours<'w> {
         &self.weights[..self.count]
     }
 
-    pub(super) fn picks_and_weights(&mut self) -> (&[u32], &mut [f64]) {
-        (&self.picks[..self.count], &mut self.weights[..self.count])
+    /// Replaces each weight by √(`norm` × weight).
+    #[inline(always)]
+    pub(super) fn picks_and_roots<S: Simd>(&mut self, norm: f64) -> (&[u32], &[f64]) {
+        let whole = self.count.next_multiple_of(F64s::<S>::LANES);
+        for weight in vectors_mut::<S>(&mut self.weights[..whole]) {
+            *weight = (*weight * F64s::splat(norm)).sqrt();
+        }
+        (self.picks(), self.weights())
+    }
+
+    fn add_own(&mut self, own: Range<usize>) {
+        for observation in own.map(|own| own as u64) {
+            let listed = &self.candidates[..self.in_reach];
+            let at = listed.iter().position(|other| other.observation == observation);
+            self.candidates[at.unwrap_or(self.in_reach)] = Candidate { square: -1.0, observation };
+            self.in_reach += usize::from(at.is_none());
+        }
+    }
+
+    /// Fills `picks`, and `weights` with squared distances.
+    fn keep_nearest(&mut self, geometry: Geometry) {
+        self.count = self.in_reach.min(self.picks.len());
+        if self.count < self.in_reach {
+            self.candidates[..self.in_reach].select_nth_unstable_by(self.count, |a, b| {
+                a.square.total_cmp(&b.square).then(a.observation.cmp(&b.observation))
+            });
+        }
+        let kept = self.candidates[..self.count].iter();
+        for ((candidate, pick), square) in kept.zip(&mut *self.picks).zip(&mut *self.weights) {
+            (*pick, *square) = (candidate.observation as u32, candidate.square);
+        }
+        if let Geometry::Sphere { radius } = geometry {
+            for square in &mut self.weights[..self.count] {
+                let half_chord = 0.5 * libm::sqrt(square.max(0.0));
+                let arc = 2.0 * radius * libm::asin(half_chord.min(1.0));
+                *square = arc * arc;
+            }
+        }
     }
 }
 
 /// The parts of one period within `reach` of `centre`, in rising order. They may overlap.
-fn spans(centre: f64, reach: f64, period: f64) -> impl Iterator<Item = [f64; 2]> {
+fn spans(centre: f64, reach: f64, period: f64) -> [Option<[f64; 2]>; 3] {
     let reach = reach * SLACK + centre.abs() * f64::EPSILON;
     let (low, high) = (centre - reach, centre + reach);
     let wraps = period.is_finite();
     let below = (wraps && high >= period).then_some([0.0, high - period]);
     let above = (wraps && low <= 0.0).then_some([low + period, period]);
-    [below, Some([low, high]), above].into_iter().flatten()
+    [below, Some([low, high]), above]
 }
 
 impl<'w> Index<'w> {
     /// `positions` must be finite.
-    pub(super) fn new(tuning: &Tuning, positions: &[[f64; 2]], entries: &'w mut [Entry]) -> Self {
+    pub(super) fn new(tuning: &Tuning, positions: &[[f64; 2]], tables: Tables<'w>) -> Self {
         let Tuning { geometry, taper, .. } = *tuning;
         let (reach, line) = match geometry {
             Geometry::Sphere { radius } => {
@@ -99,117 +155,162 @@ impl<'w> Index<'w> {
             }
             _ => (taper.support(), taper.support()),
         };
-        let index = Self { entries: &[], geometry, taper, reach, limit: line * line };
-        let entries = &mut entries[..positions.len()];
-        for ((entry, &position), observation) in entries.iter_mut().zip(positions).zip(0..) {
-            let ([x, y], point) = index.locate(position);
-            *entry = Entry { x, point, band: index.band(y), observation };
+        let count = positions.len();
+        let mut index = Self { tables, count, geometry, taper, reach, limit: line * line };
+        for (at, &position) in positions.iter().enumerate() {
+            let [x, y] = index.wrap(position);
+            index.tables.entries[at] = Entry { x, band: index.band(y), observation: at as u32 };
         }
-        entries.sort_unstable_by(|a, b| {
+        index.tables.entries[..count].sort_unstable_by(|a, b| {
             a.band.cmp(&b.band).then(a.x.total_cmp(&b.x)).then(a.observation.cmp(&b.observation))
         });
-        Self { entries, ..index }
+        let mut end = 0;
+        for band in index.tables.entries[..count].chunk_by(|a, b| a.band == b.band) {
+            end += band.len();
+            index.tables.band_ends[end - band.len()..end].fill(end as u32);
+        }
+        index.tables.points.iter_mut().for_each(|axis| axis[count..].fill(0.0));
+        for at in 0..count {
+            let position = positions[index.tables.entries[at].observation as usize];
+            let point = index.point(index.wrap(position));
+            index.tables.points.iter_mut().zip(point).for_each(|(axis, value)| axis[at] = value);
+        }
+        index
+    }
+
+    /// The observations in the order of search, in which neighbours mostly lie together.
+    pub(super) fn order(&self) -> impl Iterator<Item = usize> {
+        self.tables.entries[..self.count].iter().map(|entry| entry.observation as usize)
     }
 
     fn band(&self, y: f64) -> i32 {
         (2.0 * y / self.reach).clamp(-2e9, 2e9) as i32
     }
 
-    /// The wrapped position and its point.
-    fn locate(&self, mut position: [f64; 2]) -> ([f64; 2], [f64; 3]) {
+    fn wrap(&self, mut position: [f64; 2]) -> [f64; 2] {
         for (coordinate, period) in position.iter_mut().zip(self.geometry.periods()) {
             if period.is_finite() && !(0.0..period).contains(coordinate) {
                 let rest = libm::fmod(*coordinate, period);
                 *coordinate = if rest < 0.0 { rest + period } else { rest };
             }
         }
-        let [x, y] = position;
-        let Geometry::Sphere { .. } = self.geometry else {
-            return (position, [x, y, 0.0]);
-        };
-        let ((sin_x, cos_x), (sin_y, cos_y)) = (libm::sincos(x), libm::sincos(y));
-        (position, [cos_y * cos_x, cos_y * sin_x, sin_y])
+        position
     }
 
-    /// Calls `visit` on runs of entries that hold all those within reach, each at most once.
-    #[inline(always)]
-    fn for_each_run(&self, [x, y]: [f64; 2], mut visit: impl FnMut(&[Entry])) {
+    fn point(&self, [x, y]: [f64; 2]) -> [f64; 3] {
+        let Geometry::Sphere { .. } = self.geometry else {
+            return [x, y, 0.0];
+        };
+        let ((sin_x, cos_x), (sin_y, cos_y)) = (libm::sincos(x), libm::sincos(y));
+        [cos_y * cos_x, cos_y * sin_x, sin_y]
+    }
+
+    /// Calls `visit` on rising, disjoint runs of entries that hold all those within reach.
+    fn for_each_run(&self, [x, y]: [f64; 2], visit: &mut dyn FnMut(Range<usize>)) {
         let [period_x, period_y] = self.geometry.periods();
         let reach_x = match self.geometry {
             Geometry::Sphere { .. } if (y.abs() + self.reach) * SLACK >= FRAC_PI_2 => PI,
             Geometry::Sphere { .. } => libm::asin((libm::sin(self.reach) / libm::cos(y)).min(1.0)),
             _ => self.reach,
         };
-        let mut rest = self.entries;
-        for span in spans(y, self.reach, period_y) {
+        let (entries, spans_x) = (&self.tables.entries[..self.count], spans(x, reach_x, period_x));
+        let mut next = 0;
+        for span in spans(y, self.reach, period_y).into_iter().flatten() {
             let [first, last] = span.map(|y| self.band(y));
-            rest = &rest[rest.partition_point(|entry| entry.band < first)..];
-            while let Some(&Entry { band, .. }) = rest.first().filter(|entry| entry.band <= last) {
-                let mut row;
-                (row, rest) = rest.split_at(rest.partition_point(|entry| entry.band == band));
-                for [low, high] in spans(x, reach_x, period_x) {
-                    row = &row[row.partition_point(|entry| entry.x < low)..];
-                    let run;
-                    (run, row) = row.split_at(row.partition_point(|entry| entry.x <= high));
-                    visit(run);
+            next += entries[next..].partition_point(|entry| entry.band < first);
+            while entries.get(next).is_some_and(|entry| entry.band <= last) {
+                let band_end = self.tables.band_ends[next] as usize;
+                for &[low, high] in spans_x.iter().flatten() {
+                    let band = &entries[next..band_end];
+                    let start = next + band.partition_point(|entry| entry.x < low);
+                    next += band.partition_point(|entry| entry.x <= high);
+                    visit(start..next);
                 }
+                next = band_end;
             }
         }
     }
 
-    /// Fills `found.picks`, and `found.weights` with squared distances.
-    fn gather(&self, site: &Site, found: &mut Neighbours<'_>) {
-        let (position, point) = self.locate(site.position);
-        let periods = match self.geometry {
+    /// The squared straight lines from `point` to a vector of entries.
+    #[inline(always)]
+    fn squares<S: Simd>(&self, point: [f64; 3], periods: [f64; 2], first: usize) -> F64s<S> {
+        let height = F64s::<S>::load(&self.tables.points[2][first..]) - F64s::splat(point[2]);
+        let mut squares = height * height;
+        for (axis, period) in periods.into_iter().enumerate() {
+            let others = F64s::<S>::load(&self.tables.points[axis][first..]);
+            let direct = (others - F64s::splat(point[axis])).abs();
+            let shorter = direct.min(F64s::splat(period) - direct);
+            squares += shorter * shorter;
+        }
+        squares
+    }
+
+    /// The periods of the points' first two coordinates.
+    fn point_periods(&self) -> [f64; 2] {
+        match self.geometry {
             Geometry::Sphere { .. } => [f64::INFINITY; 2],
             plane => plane.periods(),
-        };
-        let own = site.own.start..site.own.end.min(self.entries.len());
-        let mut count = own.len();
-        for (candidate, observation) in found.candidates.iter_mut().zip(own.clone()) {
-            *candidate = Candidate { square: -1.0, observation: observation as u64 };
         }
-        self.for_each_run(position, |run| {
-            for entry in run.iter().filter(|entry| !own.contains(&(entry.observation as usize))) {
-                let [x, y] = [0, 1].map(|axis| {
-                    let direct = (entry.point[axis] - point[axis]).abs();
-                    let around = periods[axis] - direct;
-                    if around < direct { around } else { direct }
-                });
-                let z = entry.point[2] - point[2];
-                let square = x * x + y * y + z * z;
-                // Written always and kept if near: the outcome is too irregular for a branch.
-                found.candidates[count] =
-                    Candidate { square, observation: entry.observation.into() };
-                count += usize::from(square <= self.limit);
-            }
-        });
-        (found.in_reach, found.count) = (count, count.min(found.picks.len()));
-        if found.count < count {
-            found.candidates[..count].select_nth_unstable_by(found.count, |a, b| {
-                a.square.total_cmp(&b.square).then(a.observation.cmp(&b.observation))
+    }
+
+    /// How many observations lie within reach, by measuring all of them.
+    #[inline(always)]
+    pub(super) fn count_near<S: Simd>(&self, position: [f64; 2]) -> usize {
+        let (point, periods) = (self.point(self.wrap(position)), self.point_periods());
+        let mut counts = F64s::<S>::zero();
+        for first in 0..self.count / F64s::<S>::LANES {
+            let squares = self.squares::<S>(point, periods, first * F64s::<S>::LANES);
+            let near = squares.less(F64s::splat(self.limit));
+            counts += F64s::select(near, F64s::splat(1.0), F64s::zero());
+        }
+        let whole = self.count - self.count % F64s::<S>::LANES;
+        let last = self.squares::<S>(point, periods, whole);
+        let last = last.lanes()[..self.count - whole].iter().filter(|&&square| square < self.limit);
+        counts.sum() as usize + last.count()
+    }
+
+    /// Lists the observations within reach; returns how many there are.
+    fn gather<S: Simd>(&self, position: [f64; 2], candidates: &mut [Candidate]) -> usize {
+        let position = self.wrap(position);
+        let (point, periods, lanes) =
+            (self.point(position), self.point_periods(), F64s::<S>::LANES);
+        let mut total = 0;
+        let mut visit = |run: Range<usize>| {
+            let candidates = &mut *candidates;
+            total = vectorized!(S, {
+                let (mut count, limit) = (total, self.limit);
+                for first in run.clone().step_by(lanes) {
+                    let squares = self.squares::<S>(point, periods, first);
+                    let entries = &self.tables.entries[first..][..lanes];
+                    // Written always and kept if near: the outcome is too irregular for a branch.
+                    for (lane, (&square, entry)) in squares.lanes().iter().zip(entries).enumerate()
+                    {
+                        candidates[count] =
+                            Candidate { square, observation: entry.observation.into() };
+                        count += usize::from((square <= limit) & (first + lane < run.end));
+                    }
+                }
+                count
             });
+        };
+        if self.count <= FEW_VECTORS * lanes {
+            visit(0..self.count);
+        } else {
+            self.for_each_run(position, &mut visit);
         }
-        let kept = found.candidates[..found.count].iter();
-        for ((candidate, pick), square) in kept.zip(&mut *found.picks).zip(&mut *found.weights) {
-            (*pick, *square) = (candidate.observation as u32, candidate.square.max(0.0));
-        }
-        if let Geometry::Sphere { radius } = self.geometry {
-            for square in &mut found.weights[..found.count] {
-                let arc = 2.0 * radius * libm::asin((0.5 * libm::sqrt(*square)).min(1.0));
-                *square = arc * arc;
-            }
-        }
+        total
     }
 
     /// Finds the observations of `site`, the nearest if they pass the cap; returns Σ weights.
     #[inline(always)]
     pub(super) fn search<S: Simd>(&self, site: &Site, found: &mut Neighbours<'_>) -> f64 {
-        self.gather(site, found);
+        found.in_reach = self.gather::<S>(site.position, found.candidates);
+        found.add_own(site.own.start..site.own.end.min(self.count));
+        found.keep_nearest(self.geometry);
         let weights = &mut found.weights[..found.count.next_multiple_of(F64s::<S>::LANES)];
         weights[found.count..].fill(0.0);
         for value in vectors_mut::<S>(weights) {
-            *value = self.taper.weight(value.sqrt());
+            *value = self.taper.weight(value.max(F64s::zero()).sqrt());
         }
         found.weights().iter().sum()
     }

@@ -1,5 +1,6 @@
 //! What every analysis is given.
 
+use super::columns::Shape;
 use super::geometry::{Geometry, Taper};
 use crate::Isa;
 use crate::error::{Error, check};
@@ -80,6 +81,10 @@ impl Sizes {
     /// The members, rounded up to whole vectors.
     pub(super) fn width(&self) -> usize {
         self.members.next_multiple_of(self.isa.lanes::<f64>())
+    }
+
+    pub(super) fn shape(&self) -> Shape {
+        Shape { members: self.members, width: self.width() }
     }
 
     /// How many of `sites` make one job: enough jobs to balance the threads, and no more.

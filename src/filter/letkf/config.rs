@@ -36,7 +36,8 @@ pub struct LetkfConfig {
     pub outlier_threshold: Option<f64>,
     /// Solves local problems only on a grid with this spacing along x and y, in the units of the
     /// positions and with a node at the origin. Each point takes the weights of its nearest node.
-    /// This is faster and approximate. Default: every point has its own.
+    /// This is faster and approximate: the error grows in proportion to the spacing over the
+    /// taper's length. Default: every point has its own.
     pub weight_spacing: Option<[f64; 2]>,
     /// Makes room for the two-scale analysis with up to this many regressors (at most 1,000). It
     /// needs 8 bytes for each pair of observations, and allows 10,000 of them. Default: no room.

@@ -75,8 +75,18 @@ impl<'a> Ensemble<'a> {
             check_position(["point x", "point y"], config.geometry, point, self.positions[point])?;
         }
         for (row, values) in self.state.chunks_exact(points.max(1)).enumerate() {
-            for point in active.clone() {
-                check_value("state", row * points + point, values[point])?;
+            // A pass without branches clears most rows.
+            let large = match self.mask {
+                Some(mask) => values
+                    .iter()
+                    .zip(mask)
+                    .fold(false, |any, (&value, &on)| any | (is_large(value) & (on != 0))),
+                None => values.iter().fold(false, |any, &value| any | is_large(value)),
+            };
+            if large {
+                active.clone().try_for_each(|point| {
+                    check_value("state", row * points + point, values[point])
+                })?;
             }
         }
         Ok(())

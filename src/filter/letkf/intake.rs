@@ -1,6 +1,7 @@
 //! Screens a host's observations and scales those that pass.
 
 use super::{LetkfConfig, Observations, Report};
+use crate::filter::neighbours::{Index, Tables};
 use crate::filter::problem::Observed;
 use crate::filter::screen::Verdict;
 use crate::filter::spread::Moments;
@@ -13,6 +14,8 @@ pub(super) struct Intake<'w> {
     positions: &'w mut [[f64; 2]],
     innovations: &'w mut [f64],
     anomalies: &'w mut [f64],
+    /// Where each row has yet to move.
+    places: &'w mut [usize],
 }
 
 impl<'w> Intake<'w> {
@@ -23,6 +26,7 @@ impl<'w> Intake<'w> {
             judged: 0,
             positions: arena.take(count),
             innovations: arena.take(count),
+            places: arena.take(count),
             anomalies: arena.take_table(count, config.sizes().width()),
         }
     }
@@ -31,11 +35,30 @@ impl<'w> Intake<'w> {
         self.verdicts[..self.judged].iter().map(|&code| Verdict::ALL[usize::from(code)])
     }
 
+    /// Puts the first `count` rows in the order of search, so that a site's lie together in memory.
+    fn arrange(&mut self, config: &LetkfConfig, count: usize, scratch: &mut [u8]) {
+        let (sizes, stride) = (config.sizes(), config.sizes().width());
+        let tables = Tables::carve(&mut Arena::new(scratch), &sizes);
+        let index = Index::new(&config.tuning(), &self.positions[..count], tables);
+        index.order().enumerate().for_each(|(place, row)| self.places[row] = place);
+        for row in 0..count {
+            while self.places[row] != row {
+                let other = self.places[row];
+                self.places.swap(row, other);
+                self.positions.swap(row, other);
+                self.innovations.swap(row, other);
+                let (before, after) = self.anomalies.split_at_mut(other * stride);
+                before[row * stride..][..stride].swap_with_slice(&mut after[..stride]);
+            }
+        }
+    }
+
     /// The observations in use, and a report of everything but the points.
     pub(super) fn screen(
         &mut self,
         config: &LetkfConfig,
         observations: &Observations<'_>,
+        scratch: &mut [u8],
     ) -> (Observed<'_>, Report) {
         let (members, stride) = (config.members, config.sizes().width());
         let (mut report, mut misfit) = (Report::default(), 0.0);
@@ -64,6 +87,7 @@ impl<'w> Intake<'w> {
             misfit += innovation * innovation / (1.0 + variance);
         }
         report.innovation_ratio = libm::sqrt(misfit / report.used.max(1) as f64);
+        self.arrange(config, report.used, scratch);
         let observed = Observed {
             positions: &self.positions[..report.used],
             innovations: &self.innovations[..report.used],

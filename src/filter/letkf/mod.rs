@@ -133,7 +133,8 @@ impl<'w> Letkf<'w> {
         let (config, sizes) = (&self.config, self.config.sizes());
         ensemble.check(config)?;
         observations.check(config)?;
-        let (observed, report) = self.parts.intake.screen(config, &observations);
+        let (observed, report) =
+            self.parts.intake.screen(config, &observations, self.parts.scratch);
         let LocalAnalysis { shared, shares } =
             LocalAnalysis::prepare(&sizes, &config.tuning(), &observed, self.parts.scratch);
         let points = ensemble.positions.len();
@@ -177,7 +178,8 @@ impl<'w> Letkf<'w> {
         check::bounded("regressors", regressors, LARGEST)?;
         ensemble.check(config)?;
         observations.check(config)?;
-        let (observed, report) = self.parts.intake.screen(config, &observations);
+        let (observed, report) =
+            self.parts.intake.screen(config, &observations, self.parts.scratch);
         let rows = &mut self.parts.regressors[..count * observed.stride];
         for (at, &value) in regressors.iter().enumerate() {
             rows[at % count * observed.stride + at / count] = value;

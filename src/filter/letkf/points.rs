@@ -1,7 +1,7 @@
 //! Presents a host's points to the analyses: each as a site, or gathered round shared nodes.
 
 use super::Ensemble;
-use crate::filter::columns::Columns;
+use crate::filter::columns::{Columns, MAX_ROWS, Shape};
 use crate::filter::problem::Site;
 use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;
@@ -47,15 +47,22 @@ impl Columns for Points<'_> {
         self.variables
     }
 
-    fn read(&self, point: usize, variable: usize, members: &mut [f64]) {
-        for (member, value) in members.iter_mut().enumerate() {
-            *value = self.state.row(member * self.variables + variable)[point];
+    // Members are the outer loop, so that neighbouring points share a visit to a cache line.
+    fn read(&self, origins: &[[usize; 2]], shape: Shape, rows: &mut [f64]) {
+        for member in 0..shape.members {
+            for (at, &[point, variable]) in origins.iter().enumerate() {
+                rows[at * shape.width + member] =
+                    self.state.row(member * self.variables + variable)[point];
+            }
         }
     }
 
-    fn write(&mut self, point: usize, variable: usize, members: &[f64]) {
-        for (member, &value) in members.iter().enumerate() {
-            self.state.row_mut(member * self.variables + variable)[point] = value;
+    fn write(&mut self, origins: &[[usize; 2]], shape: Shape, rows: &[f64]) {
+        for member in 0..shape.members {
+            for (at, &[point, variable]) in origins.iter().enumerate() {
+                self.state.row_mut(member * self.variables + variable)[point] =
+                    rows[at * shape.width + member];
+            }
         }
     }
 }
@@ -118,10 +125,13 @@ impl<'w> Ties<'w> {
 }
 
 impl Nodes<'_> {
-    /// The point and its own variable.
-    fn resolve(&self, node: usize, variable: usize) -> (usize, usize) {
-        let tie = &self.ties[self.starts[node] + variable / self.points.variables];
-        (tie.point as usize, variable % self.points.variables)
+    /// The point and its own variable, for each of `origins`.
+    fn resolve(&self, origins: &[[usize; 2]]) -> heapless::Vec<[usize; 2], MAX_ROWS> {
+        let own = |&[node, variable]: &[usize; 2]| {
+            let tie = &self.ties[self.starts[node] + variable / self.points.variables];
+            [tie.point as usize, variable % self.points.variables]
+        };
+        origins.iter().map(own).collect()
     }
 }
 
@@ -142,13 +152,11 @@ impl Columns for Nodes<'_> {
         self.points(node) * self.points.variables
     }
 
-    fn read(&self, node: usize, variable: usize, members: &mut [f64]) {
-        let (point, variable) = self.resolve(node, variable);
-        self.points.read(point, variable, members);
+    fn read(&self, origins: &[[usize; 2]], shape: Shape, rows: &mut [f64]) {
+        self.points.read(&self.resolve(origins), shape, rows);
     }
 
-    fn write(&mut self, node: usize, variable: usize, members: &[f64]) {
-        let (point, variable) = self.resolve(node, variable);
-        self.points.write(point, variable, members);
+    fn write(&mut self, origins: &[[usize; 2]], shape: Shape, rows: &[f64]) {
+        self.points.write(&self.resolve(origins), shape, rows);
     }
 }

@@ -6,7 +6,8 @@
 
 use crate::filter::problem::{Observed, Sizes};
 use crate::numerics::arena::Arena;
-use crate::numerics::simd::Simd;
+use crate::numerics::dense::{MAX_LANES, triangle};
+use crate::numerics::simd::{F64s, Simd, Vector};
 
 pub(super) struct GramCache<'w> {
     /// Symmetric, `[slot][slot]`.
@@ -35,6 +36,10 @@ impl<'w> GramCache<'w> {
         }
     }
 
+    pub(super) fn has_room_for(&self, observations: usize) -> bool {
+        observations <= self.held.len()
+    }
+
     fn holds(&self, observation: u32) -> bool {
         self.held[..self.count].get(self.slots[observation as usize] as usize) == Some(&observation)
     }
@@ -46,10 +51,10 @@ impl<'w> GramCache<'w> {
         width: usize,
         picks: &[u32],
         scales: &[f64],
-        mut packed: &mut [f64],
+        packed: &mut [f64],
     ) {
         let capacity = self.held.len();
-        if observed.positions.len() > capacity {
+        if !self.has_room_for(observed.positions.len()) {
             let missing = picks.iter().filter(|&&pick| !self.holds(pick)).count();
             if missing > 0 && self.count + missing > capacity.min(3 * picks.len()) {
                 self.count = 0;
@@ -69,12 +74,28 @@ impl<'w> GramCache<'w> {
             }
             self.wanted[at] = self.slots[pick as usize];
         }
-        for (row, (&slot, &own_scale)) in self.wanted.iter().zip(scales).enumerate() {
-            let products = &self.products[slot as usize * capacity..][..capacity];
-            let entries;
-            (entries, packed) = packed.split_at_mut(row + 1);
-            for ((entry, &slot), &scale) in entries.iter_mut().zip(&*self.wanted).zip(scales) {
-                *entry = products[slot as usize] * scale * own_scale;
+        vectorized!(S, self.gather::<S>(scales, packed));
+    }
+
+    /// Takes a vector of columns at a time, the last first: stores on the diagonal run on into the
+    /// start of the next row.
+    #[inline(always)]
+    fn gather<S: Simd>(&self, scales: &[f64], packed: &mut [f64]) {
+        let (lanes, order, capacity) = (F64s::<S>::LANES, scales.len(), self.held.len());
+        for first in (0..order).step_by(lanes).rev() {
+            let (mut slots, mut column_scales) = ([0; MAX_LANES], F64s::<S>::zero());
+            for (lane, scale) in column_scales.lanes_mut().iter_mut().enumerate() {
+                let column = (first + lane).min(order - 1);
+                (slots[lane], *scale) = (self.wanted[column] as usize, scales[column]);
+            }
+            for (row, &scale) in scales.iter().enumerate().skip(first) {
+                let products = &self.products[self.wanted[row] as usize * capacity..][..capacity];
+                let mut entries = F64s::<S>::zero();
+                for (entry, slot) in entries.lanes_mut().iter_mut().zip(slots) {
+                    *entry = products[slot];
+                }
+                (entries * column_scales * F64s::splat(scale))
+                    .store(&mut packed[triangle(row) + first..]);
             }
         }
     }

@@ -13,9 +13,10 @@
 
 mod batch;
 mod gram;
+mod variables;
 
 use super::columns::{Columns, Rows};
-use super::neighbours::{Entry, Index};
+use super::neighbours::{Index, Tables};
 use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::Real;
@@ -48,7 +49,7 @@ pub(crate) struct LocalAnalysis<'a> {
 impl<'a> LocalAnalysis<'a> {
     /// The scratch that `prepare` needs, for sizes that pass their check.
     pub(crate) fn scratch_bytes(sizes: &Sizes) -> usize {
-        let index = Arena::measure(|arena| arena.take::<Entry>(sizes.max_observations));
+        let index = Arena::measure(|arena| Tables::carve(arena, sizes));
         let share = Arena::measure(|arena| Batch::carve(arena, sizes));
         index.saturating_add(share.saturating_mul(sizes.threads))
     }
@@ -62,8 +63,8 @@ impl<'a> LocalAnalysis<'a> {
     ) -> Self {
         debug_assert_eq!(observed.members, sizes.members);
         let mut arena = Arena::new(scratch);
-        let (entries, shares) = (arena.take(sizes.max_observations), arena.rest());
-        let index = Index::new(tuning, observed.positions, entries);
+        let (tables, shares) = (Tables::carve(&mut arena, sizes), arena.rest());
+        let index = Index::new(tuning, observed.positions, tables);
         Self {
             shared: Shared { sizes: *sizes, tuning: *tuning, observed: *observed, index },
             shares,

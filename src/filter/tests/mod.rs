@@ -206,6 +206,6 @@ fn the_scratch_suits_a_microcontroller_and_grows_linearly() {
             isa: Isa::Scalar,
         })
     };
-    assert!(bytes(90) < 26 << 10, "{}", bytes(90));
-    assert!(bytes(20_000) < bytes(90) + 64 * 20_000);
+    assert!(bytes(90) < 30 << 10, "{}", bytes(90));
+    assert!(bytes(20_000) < bytes(90) + 70 * 20_000);
 }

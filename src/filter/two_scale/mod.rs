@@ -12,17 +12,12 @@
 //! A hard taper, or any taper that overlaps itself in a periodic box, is not positive definite, and
 //! C − 1 may then have negative eigenvalues. They are replaced by their magnitudes, which changes
 //! nothing otherwise, and puts little trust in the directions where the taper fails.
-//!
-//! # Cost
-//!
-//! For m observations, preparing takes about 8 m³ + 3 m² N multiply-adds on one thread, and
-//! m² + 2 m N numbers of scratch. Each variable then takes 2 N for every observation in its reach.
 
 mod gain;
 mod update;
 
 use super::columns::{Columns, Rows};
-use super::neighbours::{Entry, Index};
+use super::neighbours::{Index, Tables};
 use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::Real;
@@ -76,11 +71,11 @@ impl<'a> TwoScale<'a> {
         arena: &mut Arena<'a>,
         sizes: &Sizes,
         regressors: usize,
-    ) -> (&'a mut [Entry], Gain<'a>, &'a mut [u8]) {
+    ) -> (Tables<'a>, Gain<'a>, &'a mut [u8]) {
         let setup = Arena::measure(|arena| Setup::carve(arena, sizes, regressors));
         let share = Arena::measure(|arena| Block::carve(arena, sizes, regressors));
         (
-            arena.take(sizes.max_observations),
+            Tables::carve(arena, sizes),
             Gain::carve(arena, sizes, regressors),
             arena.take(setup.max(share.saturating_mul(sizes.threads))),
         )
@@ -101,8 +96,8 @@ impl<'a> TwoScale<'a> {
     ) -> Self {
         debug_assert_eq!(observed.members, sizes.members);
         let count = regressors.len() / observed.stride;
-        let (entries, mut gain, shares) = Self::carve(&mut Arena::new(scratch), sizes, count);
-        let index = Index::new(tuning, observed.positions, entries);
+        let (tables, mut gain, shares) = Self::carve(&mut Arena::new(scratch), sizes, count);
+        let index = Index::new(tuning, observed.positions, tables);
         let mut setup = Setup::carve(&mut Arena::new(shares), sizes, count);
         dispatch!(sizes.isa, S => {
             gain.form::<S>(&mut setup, &index, tuning.inflation, observed, regressors);

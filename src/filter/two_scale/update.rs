@@ -18,6 +18,7 @@ pub(super) struct Block<'w> {
     terms: &'w mut [u32],
     /// For each variable of the block: its site and number there, and its rows of each table.
     origins: &'w mut [[usize; 2]],
+    inflations: &'w mut [f64],
     moments: &'w mut [Moments],
     rows: &'w mut [f64],
     weights: &'w mut [f64],
@@ -34,6 +35,7 @@ impl<'w> Block<'w> {
             needed: arena.take(terms),
             terms: arena.take(terms),
             origins: arena.take(length),
+            inflations: arena.take(length),
             moments: arena.take(length),
             rows: arena.take_table(length, sizes.width()),
             weights: arena.take_table(length, terms),
@@ -48,7 +50,6 @@ impl<'w> Block<'w> {
         reach: Reach,
         columns: &mut dyn Columns,
     ) -> Tally {
-        let (members, width) = (shared.sizes.members, shared.sizes.width());
         let terms = shared.gain.observations + shared.gain.rank;
         let (mut tally, mut filled) = (Tally::default(), 0);
         for site in 0..columns.sites() {
@@ -58,9 +59,7 @@ impl<'w> Block<'w> {
             tally.analysed += 1;
             let inflation = shared.tuning.inflation_at(coverage);
             for variable in 0..columns.variables(site) {
-                let row = &mut self.rows[filled * width..][..width];
-                columns.read(site, variable, &mut row[..members]);
-                self.moments[filled] = Moments::remove::<S>(row, members, inflation);
+                self.inflations[filled] = inflation;
                 self.origins[filled] = [site, variable];
                 self.weights[filled * terms..][..terms]
                     .copy_from_slice(&self.site_weights[..terms]);
@@ -119,6 +118,11 @@ impl<'w> Block<'w> {
             }
             let (terms, rows) = (&self.terms[..count], &mut self.rows[..filled * width]);
 
+            let (origins, shape) = (&self.origins[..filled], shared.sizes.shape());
+            columns.read(origins, shape, rows);
+            for (at, row) in rows.chunks_exact_mut(width).enumerate() {
+                self.moments[at] = Moments::remove::<S>(row, shape.members, self.inflations[at]);
+            }
             gain.probes(terms).project::<S>(rows, self.products);
             let products = self.products.chunks_exact_mut(count);
             for ((products, weights), moments) in products.zip(weights).zip(&mut *self.moments) {
@@ -132,10 +136,9 @@ impl<'w> Block<'w> {
             gain.responses(terms).subtract::<S>(self.products, rows);
 
             for (at, row) in rows.chunks_exact_mut(width).enumerate() {
-                let [site, variable] = self.origins[at];
                 self.moments[at].restore::<S>(row, shared.tuning.relaxation);
-                columns.write(site, variable, &row[..shared.sizes.members]);
             }
+            columns.write(origins, shape, rows);
         });
     }
 }

@@ -8,7 +8,14 @@ use super::{dot, subtract_scaled, vectors, vectors_mut};
 use crate::numerics::simd::{F64s, Simd, Vector};
 
 /// Rows of `work` needed.
-pub(crate) const WORK: usize = 3;
+pub(crate) const WORK: usize = 2 + 3 * DEFERRED;
+
+/// Rows multiplied out together, and sweeps of rotations applied together. A large matrix is
+/// bound by memory, and this divides the traffic.
+const DEFERRED: usize = 16;
+
+/// Vectors of a row that a batch of rotations takes at a time.
+const PANEL: usize = 12;
 
 /// QL converges cubically, in two or three sweeps; only input that is not finite gets this far.
 const MAX_SWEEPS: usize = 60;
@@ -22,13 +29,13 @@ pub(crate) fn diagonalise<S: Simd>(matrix: &mut [f64], values: &mut [f64], work:
     }
     let pitch = values.len().next_multiple_of(F64s::<S>::LANES);
     let matrix = &mut matrix[..values.len() * pitch];
-    work[..WORK * pitch].fill(0.0);
-    let (coupling, work) = work.split_at_mut(pitch);
+    work[..3 * pitch].fill(0.0);
+    let (coupling, work) = work[..WORK * pitch].split_at_mut(pitch);
     let (strengths, work) = work.split_at_mut(pitch);
     vectorized!(S, {
         reduce::<S>(matrix, values, coupling, strengths, work);
         accumulate::<S>(matrix, strengths);
-        iterate::<S>(matrix, values, coupling);
+        iterate::<S>(matrix, values, coupling, work.as_chunks_mut().0);
     });
 }
 
@@ -42,35 +49,44 @@ fn reduce<S: Simd>(
     work: &mut [f64],
 ) {
     let pitch = strengths.len();
+    // The rows above `i` still lack the update by reflector `i + 1` and its partner.
+    let (partner, product) = work.split_at_mut(pitch);
     for i in (0..diagonal.len()).rev() {
         let (above, rest) = matrix.split_at_mut(i * pitch);
-        diagonal[i] = rest[i];
-        rest[i..pitch].fill(0.0);
-        let length = i.next_multiple_of(F64s::<S>::LANES);
-        let reflector = &mut rest[..length];
-        let square = dot(vectors::<S>(reflector), vectors(reflector)).sum();
-        if i == 0 || square < NEGLIGIBLE {
-            continue;
-        }
-        let edge = reflector[i - 1];
-        let signed = libm::sqrt(square).copysign(edge);
-        let strength = 1.0 / (square + signed * edge).max(NEGLIGIBLE);
-        (reflector[i - 1], coupling[i - 1], strengths[i]) = (edge + signed, -signed, strength);
+        let (row, below) = rest.split_at_mut(pitch);
+        let last = if below.is_empty() { &*partner } else { &*below };
+        let length = (i + 1).next_multiple_of(F64s::<S>::LANES);
+        update_row::<S>(i, &mut row[..length], last, partner);
+        diagonal[i] = row[i];
+        row[i..].fill(0.0);
 
-        let partner = &mut work[..length];
-        partner[i..].fill(0.0);
-        for (entry, row) in partner.iter_mut().zip(above.chunks_exact(pitch)) {
-            *entry = strength * dot(vectors::<S>(reflector), vectors(row)).sum();
+        let reflector = &mut row[..length];
+        let square = dot(vectors::<S>(reflector), vectors(reflector)).sum();
+        if i > 0 && square >= NEGLIGIBLE {
+            let edge = reflector[i - 1];
+            let signed = libm::sqrt(square).copysign(edge);
+            (reflector[i - 1], coupling[i - 1]) = (edge + signed, -signed);
+            strengths[i] = 1.0 / (square + signed * edge).max(NEGLIGIBLE);
         }
-        let along = 0.5 * strength * dot(vectors::<S>(reflector), vectors(partner)).sum();
-        subtract_scaled(vectors_mut::<S>(partner), F64s::splat(along), vectors(reflector));
+        let reflector = vectors::<S>(reflector);
         for (r, row) in above.chunks_exact_mut(pitch).enumerate() {
-            let own = [F64s::splat(reflector[r]), F64s::splat(partner[r])];
-            let pairs = vectors::<S>(partner).iter().zip(vectors(reflector));
-            for (entry, (&partner, &reflector)) in vectors_mut::<S>(row).iter_mut().zip(pairs) {
-                *entry = own[0].neg_mul_add(partner, own[1].neg_mul_add(reflector, *entry));
-            }
+            update_row::<S>(r, &mut row[..length], last, partner);
+            product[r] = strengths[i] * dot(reflector, vectors(row)).sum();
         }
+        partner[..i].copy_from_slice(&product[..i]);
+        partner[i..length].fill(0.0);
+        let along = 0.5 * strengths[i] * dot(reflector, vectors(partner)).sum();
+        subtract_scaled(vectors_mut::<S>(partner), F64s::splat(along), reflector);
+    }
+}
+
+/// Row `r` of the rank-two update − `last` `partner`ᵀ − `partner` `last`ᵀ.
+#[inline(always)]
+fn update_row<S: Simd>(r: usize, row: &mut [f64], last: &[f64], partner: &[f64]) {
+    let own = [F64s::splat(last[r]), F64s::splat(partner[r])];
+    let pairs = vectors::<S>(partner).iter().zip(vectors(last));
+    for (entry, (&partner, &last)) in vectors_mut::<S>(row).iter_mut().zip(pairs) {
+        *entry = own[0].neg_mul_add(partner, own[1].neg_mul_add(last, *entry));
     }
 }
 
@@ -78,21 +94,49 @@ fn reduce<S: Simd>(
 #[inline(always)]
 fn accumulate<S: Simd>(matrix: &mut [f64], strengths: &[f64]) {
     let pitch = strengths.len();
-    for i in 0..matrix.len() / pitch {
-        let (above, rest) = matrix.split_at_mut(i * pitch);
-        let reflector = vectors::<S>(&rest[..i.next_multiple_of(F64s::<S>::LANES)]);
-        for row in above.chunks_exact_mut(pitch) {
-            let along = strengths[i] * dot(reflector, vectors(row)).sum();
-            subtract_scaled(vectors_mut(row), F64s::splat(along), reflector);
+    let order = matrix.len() / pitch;
+    for first in (0..order).step_by(DEFERRED) {
+        for i in first..order {
+            let (above, rest) = matrix.split_at_mut(i * pitch);
+            let reflector = vectors::<S>(&rest[..i.next_multiple_of(F64s::<S>::LANES)]);
+            for row in above[first * pitch..].chunks_exact_mut(pitch).take(DEFERRED) {
+                let along = strengths[i] * dot(reflector, vectors(row)).sum();
+                subtract_scaled(vectors_mut(row), F64s::splat(along), reflector);
+            }
+            if i < first + DEFERRED {
+                rest[..i].fill(0.0);
+                rest[i] = 1.0;
+            }
         }
-        rest[..i].fill(0.0);
-        rest[i] = 1.0;
+    }
+}
+
+/// Applies each `[row, sine, cosine]` to that row and the next.
+#[inline(always)]
+fn turn<S: Simd>(matrix: &mut [f64], pitch: usize, rotations: &[[f64; 3]]) {
+    let (matrix, length) = (vectors_mut::<S>(matrix), pitch / F64s::<S>::LANES);
+    for first in (0..length).step_by(PANEL) {
+        let count = PANEL.min(length - first);
+        for &[row, sine, cosine] in rotations {
+            let (upper, lower) =
+                matrix[row as u32 as usize * length + first..].split_at_mut(length);
+            let (sine, cosine) = (F64s::<S>::splat(sine), F64s::splat(cosine));
+            for (a, b) in upper[..count].iter_mut().zip(lower) {
+                (*a, *b) = (b.neg_mul_add(sine, *a * cosine), a.mul_add(sine, *b * cosine));
+            }
+        }
     }
 }
 
 /// Implicit QL with Wilkinson's shift, turning the rows of `matrix` along.
 #[inline(always)]
-fn iterate<S: Simd>(matrix: &mut [f64], diagonal: &mut [f64], coupling: &mut [f64]) {
+fn iterate<S: Simd>(
+    matrix: &mut [f64],
+    diagonal: &mut [f64],
+    coupling: &mut [f64],
+    rotations: &mut [[f64; 3]],
+) {
+    let mut pending = 0;
     let (order, pitch) = (diagonal.len(), coupling.len());
     let largest = diagonal.iter().chain(&*coupling).fold(1.0, |most, entry| entry.abs().max(most));
     let small = f64::EPSILON * largest;
@@ -117,15 +161,16 @@ fn iterate<S: Simd>(matrix: &mut [f64], diagonal: &mut [f64], coupling: &mut [f6
                 let mixed = (diagonal[i] - lower) * sine + 2.0 * cosine * kept;
                 (moved, carried) = (sine * mixed, cosine * mixed - kept);
                 diagonal[i + 1] = lower + moved;
-
-                let (upper, lower) = matrix[i * pitch..][..2 * pitch].split_at_mut(pitch);
-                let (sine, cosine) = (F64s::<S>::splat(sine), F64s::splat(cosine));
-                for (a, b) in vectors_mut::<S>(upper).iter_mut().zip(vectors_mut::<S>(lower)) {
-                    (*a, *b) = (b.neg_mul_add(sine, *a * cosine), a.mul_add(sine, *b * cosine));
-                }
+                rotations[pending] = [i as f64, sine, cosine];
+                pending += 1;
             }
             diagonal[top] -= moved;
             (coupling[top], coupling[bottom]) = (carried, 0.0);
+            if pending + order > rotations.len() {
+                turn::<S>(matrix, pitch, &rotations[..pending]);
+                pending = 0;
+            }
         }
     }
+    turn::<S>(matrix, pitch, &rotations[..pending]);
 }

@@ -4,6 +4,7 @@
 
 pub(crate) mod eigen;
 pub(crate) mod inverse_root;
+pub(crate) mod outer_sum;
 pub(crate) mod products;
 pub(crate) mod tridiagonal;
 

@@ -3,9 +3,8 @@
 //! Each result is summed in an order that ignores the tile it falls in, so it has the same bits
 //! whatever else is computed beside it.
 
-use super::{has_many_registers, triangle, vectors, vectors_mut};
+use super::{has_many_registers, vectors, vectors_mut};
 use crate::numerics::simd::{F64s, Simd, Vector};
-use core::array::from_fn;
 
 /// The first `width` columns of the rows `picks` of a table. `width` is a whole number of vectors.
 #[derive(Clone, Copy)]
@@ -18,7 +17,7 @@ pub(crate) struct Picked<'a> {
 
 impl<'a> Picked<'a> {
     #[inline(always)]
-    fn part<S: Simd>(&self, pick: u32, first: usize, count: usize) -> &'a [F64s<S>] {
+    pub(super) fn part<S: Simd>(&self, pick: u32, first: usize, count: usize) -> &'a [F64s<S>] {
         let lanes = F64s::<S>::LANES;
         let start = pick as usize * self.stride + first * lanes;
         &vectors(&self.table[start..][..count * lanes])[..count]
@@ -144,53 +143,5 @@ impl<'a> Picked<'a> {
             rows[r * length + first..][..C].copy_from_slice(&sums[r]);
         }
         R
-    }
-
-    /// The packed lower triangle, of order `width`, of Σ `weights[k]` × (row `k`)ᵀ (row `k`).
-    pub(crate) fn outer_sum<S: Simd>(self, weights: &[f64], packed: &mut [f64]) {
-        vectorized!(S, {
-            for block in 0..self.width / F64s::<S>::LANES {
-                // The diagonal goes first: its stores run on into the start of the next row.
-                let mut end = block + 1;
-                while end > 0 {
-                    end -= match end {
-                        1 => self.outer_tile::<S, 1>(block, end, weights, packed),
-                        2 | 4 => self.outer_tile::<S, 2>(block, end, weights, packed),
-                        _ => self.outer_tile::<S, 3>(block, end, weights, packed),
-                    };
-                }
-            }
-        });
-    }
-
-    #[inline(always)]
-    fn outer_tile<S: Simd, const C: usize>(
-        &self,
-        block: usize,
-        end: usize,
-        weights: &[f64],
-        packed: &mut [f64],
-    ) -> usize {
-        let lanes = F64s::<S>::LANES;
-        let mut sums = [[F64s::<S>::zero(); C]; super::MAX_LANES];
-        for (&pick, &weight) in self.picks.iter().zip(weights) {
-            let row = self.part::<S>(pick, 0, block + 1);
-            let columns = &row[end - C..end];
-            let mut weighted: [F64s<S>; C] = from_fn(|c| columns[c]);
-            for c in 0..C {
-                weighted[c] *= F64s::splat(weight);
-            }
-            for r in 0..lanes {
-                let factor = F64s::splat(row[block].lanes()[r]);
-                for c in 0..C {
-                    sums[r][c] = weighted[c].mul_add(factor, sums[r][c]);
-                }
-            }
-        }
-        for r in 0..lanes {
-            let start = triangle(block * lanes + r) + (end - C) * lanes;
-            vectors_mut(&mut packed[start..][..C * lanes]).copy_from_slice(&sums[r]);
-        }
-        C
     }
 }
