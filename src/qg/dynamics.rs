@@ -4,7 +4,7 @@ use super::QgParameters;
 use super::fluxes::Grids;
 use super::layout::{Column, Layout, wrap};
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::{Fft, Line};
+use crate::numerics::fft::{Fft, Line, prefetch};
 use crate::numerics::simd::{Real, Vector};
 use core::f64::consts::{PI, TAU};
 
@@ -89,6 +89,17 @@ impl<'w, T: Real> Dynamics<'w, T> {
     #[inline(always)]
     pub(super) fn is_wide<V: Vector>(&self) -> bool {
         V::LANES > 1 && self.layout.width > 1
+    }
+
+    /// Asks for what follows `entry` in `layers`, since a large ensemble streams from memory.
+    #[inline(always)]
+    pub(super) fn look_ahead<V: Vector>(&self, layers: &[&[[V; 2]]], entry: usize) {
+        const DISTANCE: usize = 32;
+        if V::LANES > 1 && !self.is_wide::<V>() {
+            for layer in layers {
+                prefetch(layer, entry + DISTANCE);
+            }
+        }
     }
 
     #[inline(always)]

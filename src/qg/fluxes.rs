@@ -187,6 +187,7 @@ impl<T: Real> Dynamics<'_, T> {
                         column,
                         #[inline(always)]
                         |entry, ky| {
+                            self.look_ahead(&[psi], entry);
                             let ([re, im], ky) =
                                 (psi[entry], V::constant(f64::from(ky) * fundamental));
                             let (a, b) = (ky * im, -(kx * im));

@@ -171,6 +171,10 @@ impl<T: Real> Dynamics<'_, T> {
                 grids,
                 #[inline(always)]
                 |entry, tendency| {
+                    for at in 0..2 {
+                        let layers = [psi.0[at], newer.0[at], older.0[at], next.0[at], kept.0[at]];
+                        self.look_ahead(&layers, entry);
+                    }
                     let start = psi.get(entry);
                     let slope = tendency.of(start);
                     let past =

@@ -1,7 +1,7 @@
 //! Small forward transforms that fit in registers.
 
 use crate::numerics::simd::Vector;
-use core::f64::consts::FRAC_1_SQRT_2;
+use core::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
 /// A forward transform of `R` points, in natural order.
 pub(super) trait Butterfly<const R: usize>: Vector {
@@ -25,6 +25,13 @@ fn cross_turned<V: Vector>(a: [V; 2], b: [V; 2]) -> [[V; 2]; 2] {
 fn add_scaled<V: Vector>(a: [V; 2], s: f64, b: [V; 2]) -> [V; 2] {
     let s = V::constant(s);
     [b[0].mul_add(s, a[0]), b[1].mul_add(s, a[1])]
+}
+
+/// a + sb and a − sb.
+#[inline(always)]
+fn cross_scaled<V: Vector>(a: [V; 2], s: f64, b: [V; 2]) -> [[V; 2]; 2] {
+    let factor = V::constant(s);
+    [add_scaled(a, s, b), [b[0].neg_mul_add(factor, a[0]), b[1].neg_mul_add(factor, a[1])]]
 }
 
 /// a − isb and a + isb.
@@ -107,9 +114,36 @@ impl<V: Vector> Butterfly<8> for V {
         let [y2, y6] = cross_turned(even[2], odd[2]);
         // An eighth of a turn is (1 − i)/√2; the scale rides on the last additions.
         let (first, third) = (cross_turned(odd[1], odd[1])[0], cross_turned(odd[3], odd[3])[0]);
-        let y1 = add_scaled(even[1], FRAC_1_SQRT_2, first);
-        let y5 = add_scaled(even[1], -FRAC_1_SQRT_2, first);
+        let [y1, y5] = cross_scaled(even[1], FRAC_1_SQRT_2, first);
         let [y3, y7] = cross_turned_scaled(even[3], FRAC_1_SQRT_2, third);
         [y0, y1, y2, y3, y4, y5, y6, y7]
+    }
+}
+
+impl<V: Vector> Butterfly<16> for V {
+    #[inline(always)]
+    fn butterfly(x: [[V; 2]; 16]) -> [[V; 2]; 16] {
+        const COS_22_5: f64 = 0.923_879_532_511_286_7;
+        const TAN_22_5: f64 = SQRT_2 - 1.0;
+        let even = V::butterfly([x[0], x[2], x[4], x[6], x[8], x[10], x[12], x[14]]);
+        let odd = V::butterfly([x[1], x[3], x[5], x[7], x[9], x[11], x[13], x[15]]);
+        let mut y = x;
+        [y[0], y[8]] = cross(even[0], odd[0]);
+        [y[4], y[12]] = cross_turned(even[4], odd[4]);
+        // Each twiddle is a cosine times 1 ∓ i tangent, or that turned by a right angle.
+        let (less, more) = (
+            #[inline(always)]
+            |k: usize| cross_turned_scaled(odd[k], TAN_22_5, odd[k])[0],
+            #[inline(always)]
+            |k: usize| cross_turned_scaled(odd[k], TAN_22_5, odd[k])[1],
+        );
+        [y[1], y[9]] = cross_scaled(even[1], COS_22_5, less(1));
+        [y[3], y[11]] = cross_turned_scaled(even[3], COS_22_5, more(3));
+        [y[5], y[13]] = cross_turned_scaled(even[5], COS_22_5, less(5));
+        [y[15], y[7]] = cross_scaled(even[7], COS_22_5, more(7));
+        [y[2], y[10]] = cross_scaled(even[2], FRAC_1_SQRT_2, cross_turned(odd[2], odd[2])[0]);
+        [y[6], y[14]] =
+            cross_turned_scaled(even[6], FRAC_1_SQRT_2, cross_turned(odd[6], odd[6])[0]);
+        y
     }
 }

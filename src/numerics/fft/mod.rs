@@ -8,8 +8,10 @@
 mod butterfly;
 mod pass;
 mod plan;
+mod prefetch;
 
 pub(crate) use plan::size_at_least;
+pub(crate) use prefetch::prefetch;
 
 use super::arena::Arena;
 use super::simd::{Real, Vector};

@@ -3,19 +3,29 @@
 #![allow(unsafe_code)]
 
 use super::butterfly::{Butterfly, multiply};
+use super::plan::ROOMY;
 use super::{Direction, Fft, Line};
 use crate::numerics::simd::{Real, Vector};
+use core::{hint::select_unpredictable, mem::MaybeUninit};
 
-/// Calls `$pass` with the radix as a constant.
-macro_rules! with_radix {
-    ($radix:expr, $pass:ident::<$vector:ty>$arguments:tt) => {
+/// Calls `$pass` with constants for the radix, and for whether it must watch for the gap.
+macro_rules! specialised {
+    ($pass:ident::<$vector:ty>$arguments:tt, $radix:expr, $gap:expr $(, $extra:literal)?) => {
+        match ($radix, ROOMY && $gap.len == 0) {
+            $(($extra, true) if ROOMY => $pass::<$vector, $extra, false> $arguments,
+            ($extra, false) if ROOMY => $pass::<$vector, $extra, true> $arguments,)?
+            (radix, true) if ROOMY => specialised!(@ $pass, $vector, radix, false, $arguments),
+            (radix, _) => specialised!(@ $pass, $vector, radix, true, $arguments),
+        }
+    };
+    (@ $pass:ident, $vector:ty, $radix:expr, $pruned:literal, $arguments:tt) => {
         match $radix {
-            2 => $pass::<$vector, 2> $arguments,
-            3 => $pass::<$vector, 3> $arguments,
-            4 => $pass::<$vector, 4> $arguments,
-            5 => $pass::<$vector, 5> $arguments,
-            6 => $pass::<$vector, 6> $arguments,
-            _ => $pass::<$vector, 8> $arguments,
+            2 => $pass::<$vector, 2, $pruned> $arguments,
+            3 => $pass::<$vector, 3, $pruned> $arguments,
+            4 => $pass::<$vector, 4, $pruned> $arguments,
+            5 => $pass::<$vector, 5, $pruned> $arguments,
+            6 => $pass::<$vector, 6, $pruned> $arguments,
+            _ => $pass::<$vector, 8, $pruned> $arguments,
         }
     };
 }
@@ -67,9 +77,10 @@ impl<T: Real> Fft<'_, T> {
         for pass in &self.passes[..self.passes.len() - 1] {
             let (radix, span) = (usize::from(pass.radix), usize::from(pass.span));
             let (own, rest) = twiddles.split_at((radix - 1) * span);
+            let shape = [blocks, span];
             // SAFETY: blocks × radix × span is n, and both lines were checked to hold n entries.
             unsafe {
-                with_radix!(radix, twiddled::<V>(from, stride, gap, work, [blocks, span], own));
+                specialised!(twiddled::<V>(from, stride, gap, work, shape, own), radix, gap);
             }
             (from, stride, gap) = (work.cast_const(), 1, Gap::NONE);
             (twiddles, blocks) = (rest, blocks * radix);
@@ -89,10 +100,11 @@ impl<T: Real> Fft<'_, T> {
         self.assert_fits(values.len(), line, scratch.len());
         let last = self.passes[self.passes.len() - 1];
         let order = &self.order[..usize::from(last.blocks)];
-        let (to, gap) = (values.as_mut_ptr(), Gap::beyond(line.reach, self.n));
+        let (to, stride, radix) = (values.as_mut_ptr(), line.stride, last.radix);
+        let gap = Gap::beyond(line.reach, self.n);
         // SAFETY: `init` made `order` a permutation of 0..n/radix, and the line holds n entries.
         unsafe {
-            with_radix!(last.radix, sorting::<V>(scratch, order, direction, to, line.stride, gap));
+            specialised!(sorting::<V>(scratch, order, direction, to, stride, gap), radix, gap, 16);
         }
     }
 }
@@ -104,7 +116,7 @@ impl<T: Real> Fft<'_, T> {
 /// `from` (at `stride`) and `to` must each hold that many entries, and `twiddles` (R − 1) × `span`.
 /// The two lines may be the same.
 #[inline(always)]
-unsafe fn twiddled<V: Butterfly<R>, const R: usize>(
+unsafe fn twiddled<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
     from: *const [V; 2],
     stride: usize,
     gap: Gap,
@@ -121,7 +133,7 @@ unsafe fn twiddled<V: Butterfly<R>, const R: usize>(
                 let mut x = [[V::zero(); 2]; R];
                 for (leg, x) in x.iter_mut().enumerate() {
                     let index = first.wrapping_add(leg.wrapping_mul(span));
-                    if !gap.holds(index) {
+                    if !(PRUNED && gap.holds(index)) {
                         // SAFETY: the index is below blocks × R × span.
                         *x = unsafe { from.wrapping_add(index.wrapping_mul(stride)).read() };
                     }
@@ -151,7 +163,7 @@ unsafe fn twiddled<V: Butterfly<R>, const R: usize>(
 /// `to` (at `stride`) must hold `R` × `order.len()` entries, and `order` only numbers below its
 /// own length.
 #[inline(always)]
-unsafe fn sorting<V: Butterfly<R>, const R: usize>(
+unsafe fn sorting<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
     from: &[[V; 2]],
     order: &[u16],
     direction: Direction,
@@ -164,15 +176,18 @@ unsafe fn sorting<V: Butterfly<R>, const R: usize>(
         // The inverse transform is the forward one with its results at n − k.
         let backwards = direction == Direction::Inverse;
         let step = if backwards { span.wrapping_neg() } else { span };
+        let mut discarded = MaybeUninit::uninit();
         for (&x, &first) in from.as_chunks::<R>().0.iter().zip(order) {
             let first = if backwards { R * span - usize::from(first) } else { first.into() };
             for (leg, &y) in V::butterfly(x).iter().enumerate() {
                 let index = first.wrapping_add(leg.wrapping_mul(step));
                 let index = if leg == 0 && index == R * span { 0 } else { index };
-                if !gap.holds(index) {
-                    // SAFETY: the index is below R × span.
-                    unsafe { to.wrapping_add(index.wrapping_mul(stride)).write(y) };
-                }
+                let kept = to.wrapping_add(index.wrapping_mul(stride));
+                // A branch here would drag the arithmetic along with it, and spill registers.
+                let place =
+                    select_unpredictable(PRUNED && gap.holds(index), discarded.as_mut_ptr(), kept);
+                // SAFETY: the index is below R × span.
+                unsafe { place.write(y) };
             }
         }
     });

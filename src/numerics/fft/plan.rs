@@ -3,6 +3,9 @@
 /// The radices that have a butterfly, smallest first.
 const RADICES: [u8; 6] = [2, 3, 4, 5, 6, 8];
 
+/// Whether there is room for code that only buys speed: radix 16, and passes that do not prune.
+pub(super) const ROOMY: bool = cfg!(not(target_os = "none"));
+
 /// The largest size; it keeps every index within `u16`.
 const MAX_SIZE: usize = 1 << 15;
 
@@ -32,6 +35,10 @@ pub(crate) fn size_at_least(n: usize) -> usize {
 pub(super) fn passes(n: usize) -> Passes {
     let mut found = Passes::new();
     (2..=MAX_PASSES).any(|count| split(n, count, u8::MAX, &mut found));
+    if ROOMY && matches!(found[..], [.., _, 4, 4]) {
+        found.truncate(found.len() - 2);
+        found.extend([16]);
+    }
     found
 }
 
