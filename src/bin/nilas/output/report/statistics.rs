@@ -6,13 +6,16 @@ use serde::Serialize;
 use std::collections::BTreeMap;
 
 const MAX_CYCLES: usize = 200;
+const HOUR: f64 = 3600.0;
 const MAX_SET_ASIDE: usize = 1_000;
 /// The histogram's reach either side of zero, in standard deviations.
 const REACH: f64 = 5.0;
 const BINS: usize = 40;
 
 /// Fates of rows that were not assimilated, yet served their purpose.
-const SERVED: [&str; 3] = ["first sighting", "estimate", "forecast"];
+const SERVED: [&str; 3] = ["estimate", "forecast", "before the checkpoint"];
+/// The fate of a sound sighting whose twin was used: the maps do not cross it out.
+const REPEATED: &str = "repeated row";
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -93,16 +96,12 @@ pub fn gather<'a>(results: &'a Results, thinning: &mut Vec<String>) -> Statistic
         thinning.push(format!("{listed} of the {set_aside_count} rows set aside are shown."));
     }
 
-    let group = results.cycles.len().div_ceil(MAX_CYCLES).max(1);
-    if group > 1 {
-        thinning.push(format!("Each point of the innovation charts pools {group} analyses."));
-    }
     Statistics {
         floes: results.floes.len(),
         fates,
         set_aside_count,
         set_aside: listed.into_iter().map(|row| describe(results, row)).collect(),
-        cycles: results.cycles.chunks(group).filter_map(pool).collect(),
+        cycles: series(&results.cycles, thinning),
         overall: pool(&results.cycles),
         histogram: histogram(&results.rows),
     }
@@ -115,10 +114,28 @@ fn describe<'a>(results: &'a Results, row: &TrackRow) -> SetAside<'a> {
         time: row.time,
         id: shortened(results.id(row)),
         fate: row.fate,
-        position: row.observed.and_then(in_metres),
+        position: row.observed.filter(|_| row.fate != REPEATED).and_then(in_metres),
         miss: row.innovation.map(length),
         sigmas: row.normalised_innovation().map(length),
     }
+}
+
+/// The cycles one by one or, if there are too many, pooled over equal spans of time.
+fn series(cycles: &[Cycle], thinning: &mut Vec<String>) -> Vec<Pooled> {
+    if cycles.len() <= MAX_CYCLES {
+        return cycles.chunks(1).filter_map(pool).collect();
+    }
+    let (start, end) = (cycles[0].time, cycles[cycles.len() - 1].time);
+    let least = (end - start) / HOUR / MAX_CYCLES as f64;
+    // Whole days hold equally many daily sightings.
+    let unit = if least < 12.0 { 1.0 } else { 24.0 };
+    let hours = unit * ((least / unit).floor() + 1.0);
+    thinning.push(format!("Each point of the innovation charts pools {hours} h."));
+    let span = |cycle: &Cycle| ((cycle.time - start) / (hours * HOUR)).floor();
+    let centred = |group: &[Cycle]| {
+        Some(Pooled { time: start + (span(&group[0]) + 0.5) * hours * HOUR, ..pool(group)? })
+    };
+    cycles.chunk_by(|a, b| span(a) == span(b)).filter_map(centred).collect()
 }
 
 fn pool(cycles: &[Cycle]) -> Option<Pooled> {
@@ -128,7 +145,7 @@ fn pool(cycles: &[Cycle]) -> Option<Pooled> {
         (total / known().map(|cycle| cycle.used as f64).sum::<f64>()) as f32
     };
     Some(Pooled {
-        time: cycles.first()?.time.midpoint(cycles.last()?.time),
+        time: cycles.first()?.time,
         used: cycles.iter().map(|cycle| cycle.used).sum(),
         rejected: cycles.iter().map(|cycle| cycle.rejected).sum(),
         actual: mean(|cycle| cycle.innovation_rms_m.powi(2)).sqrt(),

@@ -110,7 +110,8 @@ fn a_long_run_gives_a_small_page_that_says_so() {
     results.ocean.times = (0..days).map(|day| START + DAY * day as f64).collect();
     (results.ocean.upper, results.ocean.lower) = (example::layer(12 * days, 0.0), None);
     results.truth = None;
-    results.cycles = vec![results.cycles[0]; days];
+    let cycle = results.cycles[0];
+    results.cycles = results.ocean.times.iter().map(|&time| Cycle { time, ..cycle }).collect();
     let outline = (0..3000).map(|vertex| [f64::from(vertex), 0.0]).collect();
     results.floes = vec![FloeShape { id: "x".repeat(10_000), outline }; floes];
     results.rows = (0..days * floes)
@@ -129,6 +130,8 @@ fn a_long_run_gives_a_small_page_that_says_so() {
     let times = data["fields"]["times"].as_array().unwrap();
     assert_eq!((times.len(), times[200].as_f64()), (201, results.ocean.times.last().copied()));
     assert_eq!((length(&data["tracks"]), length(&data["statistics"]["cycles"])), (67, 200));
+    assert_eq!(data["statistics"]["cycles"][1]["used"], 5);
+    assert_eq!(data["statistics"]["cycles"][1]["time"], START + 7.5 * DAY);
     assert_eq!(data["statistics"]["setAside"][1]["line"], 77);
     assert_eq!(length(&data["thinning"]), 5);
 }

@@ -124,9 +124,13 @@ class Field {
     return this.between(step, bracket(RUN.fields.x, x), bracket(RUN.fields.y, y));
   }
 
-  /** A top for a colour scale that one spike cannot stretch: all but 0.2% of the values lie below. */
+  /**
+   * A top for a colour scale that neither a spike nor the filter's first guess can stretch:
+   * after the first fifth of the run, all but 0.2% of the values lie below it.
+   */
   nearlyLargest() {
-    const sample = this.values.filter((value, i) => i % 7 === 0 && !Number.isNaN(value)).sort();
+    const settled = this.values.subarray(Math.floor(this.values.length / 5));
+    const sample = settled.filter((value, i) => i % 7 === 0 && !Number.isNaN(value)).sort();
     return sample[Math.floor(0.998 * sample.length)] || 0.01;
   }
 }

@@ -145,7 +145,7 @@ class MapPanel {
   /** @param {Ice} ice */
   drawIce({ floes, trails, crosses }) {
     const { pen } = this;
-    this.strokeWithHalo(this.path(trails), 1.1, "#ffb3d9", "#40002055");
+    this.strokeWithHalo(this.path(trails), 1.1, "#ffb3d9", "#40002077");
     for (const { centre, outline, sighted } of floes) {
       const reach = Math.max(
         0,
@@ -158,7 +158,7 @@ class MapPanel {
       pen.fillStyle = isDot ? "#fff" : "#ffffff1a";
       if (sighted) pen.fill(path);
       pen.setLineDash(sighted || isDot ? [] : [3, 4]);
-      this.strokeWithHalo(path, 1.1, "#fff", "#17242f80");
+      this.strokeWithHalo(path, 1.1, "#fff", "#17242fb0");
     }
     pen.setLineDash([]);
     const arm = 4 / this.pixelsPerMetre;

@@ -16,7 +16,7 @@ function headlines() {
     ["sightings assimilated", figure(overall?.used ?? 0)],
     ["rows set aside", figure(setAsideCount)],
     ["RMS innovation", overall?.actual ? `${figure(overall.actual / 1000, 2)} km` : "–"],
-    ["χ² (1 is consistent)", overall?.chiSquare?.toFixed(2) ?? "–"],
+    ["mean χ² (1 is consistent)", overall?.chiSquare?.toFixed(2) ?? "–"],
   ];
   return figures.map(([name, value]) => element("div", element("dt", name), element("dd", value)));
 }
