@@ -207,9 +207,11 @@ impl Layout {
             },
         };
         if geographic {
+            let within =
+                |axis: &Axis, most: f64| axis.points.iter().all(|point| point.0.abs() <= most);
             ensure!(
-                y.points.iter().all(|point| point.0.abs() <= 90.0),
-                "variable {name} has latitudes beyond the pole"
+                within(&y, 90.0) && within(&x, 720.0),
+                "the latitudes or longitudes of variable {name} are not degrees on the globe"
             );
             x.unwrap_longitudes();
         }

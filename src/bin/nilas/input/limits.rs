@@ -11,7 +11,7 @@ pub const COLUMNS: usize = 1_000;
 /// Tracks in one file.
 pub const FLOES: usize = 500_000;
 /// Vertices of one outline.
-pub const VERTICES: usize = 10_000;
+pub const VERTICES: usize = 20_000;
 /// Days from the first row of a track file to its last.
 pub const SPAN_DAYS: f64 = 7_305.0;
 /// Values of one gridded variable.

@@ -49,6 +49,8 @@ pub(super) struct Written {
     numbers: [i16; 3],
     /// The orders that the spelling allows.
     pub orders: &'static [DateOrder],
+    /// Whether it is written with dots, which by custom puts the day first.
+    pub dotted: bool,
     short_year: bool,
     /// Seconds since midnight.
     clock: f64,
@@ -94,30 +96,27 @@ impl Written {
         };
         let orders: &[DateOrder] = match () {
             _ if long(0) => &[Ymd],
-            _ if month.is_some() || text.matches('.').count() >= 2 => &[Dmy],
+            _ if month.is_some() => &[Dmy],
             _ if long(2) => &[Dmy, Mdy],
             _ => &[Dmy, Mdy, Ymd],
         };
         let short_year = !long(0) && !long(digits.len() - 1);
-        // A month's name fixes the order; dots only suggest one.
-        let orders = if orders == [Dmy] && month.is_none() { DOTTED } else { orders };
-        Some(Self { numbers, orders, short_year, clock: 0.0, offset: None })
-    }
-
-    /// Whether the date is written with dots, which by custom puts the day first.
-    pub fn is_dotted(&self) -> bool {
-        self.orders == DOTTED
+        let dotted = text.matches('.').count() >= 2;
+        Some(Self { numbers, orders, dotted, short_year, clock: 0.0, offset: None })
     }
 
     /// The date, read in `order` if its spelling leaves a choice.
     pub fn day(&self, order: DateOrder) -> Option<Date> {
         let [first, second, third] = self.numbers;
-        let (year, month, day) =
-            match if self.orders.contains(&order) { order } else { self.orders[0] } {
-                DateOrder::Dmy => (third, second, first),
-                DateOrder::Mdy => (third, first, second),
-                DateOrder::Ymd => (first, second, third),
-            };
+        let order = match self.orders {
+            [only] => only,
+            several => several.iter().find(|&&allowed| allowed == order)?,
+        };
+        let (year, month, day) = match order {
+            DateOrder::Dmy => (third, second, first),
+            DateOrder::Mdy => (third, first, second),
+            DateOrder::Ymd => (first, second, third),
+        };
         let century = if year < 69 { 2000 } else { 1900 };
         let year = if self.short_year && year < 100 { year + century } else { year };
         Date::new(year, month.try_into().ok()?, day.try_into().ok()?).ok()
@@ -128,8 +127,6 @@ impl Written {
         self.offset.map_or_else(|| to_utc(local, zone), |offset| Ok(local - f64::from(offset)))
     }
 }
-
-const DOTTED: &[DateOrder] = &[DateOrder::Mdy, DateOrder::Dmy];
 
 fn is_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
@@ -229,6 +226,11 @@ pub(super) struct Units {
 }
 
 impl Units {
+    /// Counts of `step` seconds, which reach `at_1970` at the start of that year.
+    pub const fn new(step: f64, at_1970: f64) -> Self {
+        Self { step, origin: -at_1970 * step }
+    }
+
     /// Units with no origin, such as `days`, count from 1970. `calendar` is CF's, if stated.
     pub fn parse(units: &str, calendar: Option<&str>) -> Result<Self> {
         let calendar = calendar.unwrap_or("standard").to_ascii_lowercase();

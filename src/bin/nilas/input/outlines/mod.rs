@@ -52,7 +52,8 @@ fn is_json(path: &Path) -> bool {
     }
     let named =
         path.extension().is_some_and(|end| end.to_string_lossy().to_lowercase().ends_with("json"));
-    named || start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{')
+    let mut lines = start.split(|&byte| byte == b'\n').filter(|line| !line.starts_with(b"```"));
+    named || lines.find_map(|line| line.iter().find(|byte| byte.is_ascii_graphic())) == Some(&b'{')
 }
 
 fn assign(outlines: Outlines, tracks: &mut Tracks) -> Result<()> {

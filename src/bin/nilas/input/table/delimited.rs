@@ -135,7 +135,11 @@ fn find_header(text: &str, namings: &[Naming]) -> Result<(usize, usize, u8)> {
         header.is_known() || namings.iter().any(|naming| header.is(&naming.header))
     };
     let (mut offset, mut best) = (0, None);
-    for (index, line) in text.split_inclusive('\n').take(PREAMBLE_LINES).enumerate() {
+    let lines: Vec<&str> = text.split_inclusive('\n').take(PREAMBLE_LINES).collect();
+    for (index, line) in lines.iter().enumerate() {
+        let below = lines[index + 1..]
+            .iter()
+            .find(|line| !line.trim().is_empty() && !line.starts_with('#'));
         // NumPy and Octave write the header as a comment.
         let names = line.trim_start_matches(['#', '%']);
         let start = offset + line.len() - names.len();
@@ -149,10 +153,20 @@ fn find_header(text: &str, namings: &[Naming]) -> Result<(usize, usize, u8)> {
             if cells.iter().filter(|cell| cell.parse::<f64>().is_ok()).count() * 2 > cells.len() {
                 continue;
             }
-            // Titles and comments hold names too, so they count only if nothing else does.
+            // Titles and comments hold names too, so they count only if nothing else does, and
+            // then by whether the line below has as many cells.
             let known = cells.iter().filter(is_known).count();
             let wordy = separator == b' ' || names.len() < line.len();
-            let score = (known >= 2 && !wordy, known, !wordy, cells.len().min(3), Reverse(index));
+            let mut row = Records::new(below.map_or("", |line| line), separator, 1);
+            let heads = known >= 2 && row.advance().is_ok() && row.count == cells.len();
+            let score = (
+                known >= 2 && !wordy,
+                heads && wordy,
+                known,
+                !wordy,
+                cells.len().min(3),
+                Reverse(index),
+            );
             if best.as_ref().is_none_or(|(best, _)| score > *best) {
                 best = Some((score, (start, index + 1, separator)));
             }

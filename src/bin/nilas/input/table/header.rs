@@ -33,6 +33,11 @@ impl Header {
         text == fold(&self.text) || text == self.name
     }
 
+    /// Whether its name is a single letter, such as `u`, and so says little.
+    pub fn is_letter(&self) -> bool {
+        self.name.len() == 1
+    }
+
     pub fn rename(&mut self, meaning: &str) {
         let Self { name, unit, .. } = Self::new(meaning);
         (self.name, self.named) = (name, true);

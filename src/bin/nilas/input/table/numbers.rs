@@ -1,5 +1,6 @@
 //! Numbers as people write them, and the ways of saying that there is none.
 
+use super::names::{AREA, LATITUDE, LONGITUDE, MAJOR_AXIS, MINOR_AXIS, Quantity, VERTEX, X, Y};
 use super::{Cells, Column, Table, Variable};
 use crate::input::options::DecimalMark::{self, Comma, Point};
 use crate::input::text::plain;
@@ -81,22 +82,21 @@ impl Table {
             },
         };
         let column = |index| (0..self.lines.len()).map(move |row| rows.cell(row, index));
+        let header = &self.headers[index];
+        let holds = |quantity: &Quantity| header.fit(quantity).is_some();
         let in_file = || shown_mark((0..self.headers.len()).flat_map(column));
         let has_comma = column(index).any(|cell| cell.contains([',', '\u{FF0C}']));
-        let mark =
-            self.options.decimal_mark.or_else(|| shown_mark(column(index))).or_else(|| {
-                match (rows.separator, has_comma) {
-                    (b',', false) => Some(Point),
-                    (separator, _) => self.decimal_mark.get_or_init(in_file).or(match has_comma {
-                        true => (separator == b';').then_some(Comma),
-                        false => Some(Point),
-                    }),
-                }
-            });
-        let header = &self.headers[index];
-        let compass =
-            [(&super::names::LATITUDE, ['N', 'S']), (&super::names::LONGITUDE, ['E', 'W'])];
-        let compass = compass.iter().find(|(quantity, _)| header.fit(quantity).is_some());
+        let written = if has_comma { Comma } else { Point };
+        let customary =
+            matches!((rows.separator, written), (b',' | b' ' | b'|', Point) | (b';', Comma));
+        // 1.234 can mean 1234 only in a column that reaches the thousands.
+        let small = ![&X, &Y, &AREA, &MAJOR_AXIS, &MINOR_AXIS, &VERTEX].into_iter().any(holds);
+        let mark = (self.options.decimal_mark.or_else(|| shown_mark(column(index))))
+            .or((customary && !has_comma).then_some(Point))
+            .or_else(|| *self.decimal_mark.get_or_init(in_file))
+            .or((customary || small).then_some(written));
+        let compass = [(&LATITUDE, ['N', 'S']), (&LONGITUDE, ['E', 'W'])];
+        let compass = compass.iter().find(|(quantity, _)| holds(quantity));
         let number = |(row, cell): (usize, &str)| {
             let text = plain(cell);
             if let Some(value) = mark.and_then(|mark| read(&text, mark)) {

@@ -16,15 +16,13 @@ use std::ops::Range;
 
 /// Counts of time that their size gives away, from about 1973 to 2050: the range, the units, the
 /// name, and whether they count what local clocks show.
-const COUNTS: [(Range<f64>, &str, &str, bool); 5] = [
-    (26_665.0..54_800.0, "days since 1899-12-30", "spreadsheet dates", true),
-    (720_625.0..748_750.0, "days since 0000-01-02", "MATLAB dates", true),
-    (1e8..2.6e9, "seconds since 1970-01-01", "Unix seconds", false),
-    (1e11..2.6e12, "milliseconds since 1970-01-01", "Unix milliseconds", false),
-    (1e17..2.6e18, "nanoseconds since 1970-01-01", "Unix nanoseconds", false),
+const COUNTS: [(Range<f64>, Units, &str, bool); 5] = [
+    (26_665.0..54_800.0, Units::new(time::DAY, 25_569.0), "spreadsheet dates", true),
+    (720_625.0..748_750.0, Units::new(time::DAY, 719_529.0), "MATLAB dates", true),
+    (1e8..2.6e9, Units::new(1.0, 0.0), "Unix seconds", false),
+    (1e11..2.6e12, Units::new(1e-3, 0.0), "Unix milliseconds", false),
+    (1e17..2.6e18, Units::new(1e-9, 0.0), "Unix nanoseconds", false),
 ];
-/// MATLAB counts from the day before the year 0, which no date can name.
-const MATLAB_DAYS_BEFORE_ORIGIN: f64 = 2.0;
 
 impl Table {
     /// Each row's time, or NaN where it has none.
@@ -42,13 +40,9 @@ impl Table {
                 self.note(&DATE, date);
                 stamp.iter().for_each(|&clock| self.note(&TIME, clock));
                 let mut times = self.single(date, stamp)?;
-                if stamp.is_none() && times.iter().all(|time| time.is_nan() || time % 900.0 == 0.0)
-                {
-                    let has_clock =
-                        (0..times.len()).any(|row| self.cell(row, date.index).contains(':'));
-                    if !has_clock {
-                        self.add_clock(&mut times)?;
-                    }
+                let has_clock = self.filled(date).any(|(_, cell)| cell.contains(':'));
+                if stamp.is_none() && !has_clock {
+                    self.add_clock(&mut times)?;
                 }
                 (date, times)
             }
@@ -148,14 +142,10 @@ impl Table {
             return Ok(order);
         }
         let open = || written.iter().filter(|(_, date)| date.orders.len() > 1);
-        if open().all(|(_, date)| date.is_dotted()) {
+        if open().all(|(_, date)| date.dotted) {
             return Ok(Dmy);
         }
-        let misfits = |order| {
-            open()
-                .filter(|(_, date)| !date.orders.contains(&order) || date.day(order).is_none())
-                .count()
-        };
+        let misfits = |order| open().filter(|(_, date)| date.day(order).is_none()).count();
         let mut ranked = [Dmy, Mdy, Ymd].map(|order| (misfits(order), order));
         ranked.sort_by_key(|rank| rank.0);
         let best = ranked[0].1;
@@ -191,13 +181,11 @@ impl Table {
             let problem = "is a plain number: say what it counts, as in --time-units \"hours since 2024-01-31\"";
             return Err(self.fault(row, column.index, problem));
         };
-        let shift = if name.starts_with("MATLAB") { MATLAB_DAYS_BEFORE_ORIGIN } else { 0.0 };
-        let units = Units::parse(units, Some("proleptic_gregorian"))?;
-        let (header, example) = (quote(&header.text), time::format(units.time(typical - shift)));
+        let (header, example) = (quote(&header.text), time::format(units.time(typical)));
         self.warnings.push(format!(
             "the numbers in column {header} were read as {name}, so {typical} is {example}; if not, pass --time-units"
         ));
-        let times = counts.into_iter().map(|count| units.time(count - shift)).collect();
+        let times = counts.into_iter().map(|count| units.time(count)).collect();
         if *local { self.in_utc(column, times) } else { Ok(times) }
     }
 

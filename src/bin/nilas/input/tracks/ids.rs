@@ -5,13 +5,13 @@ use crate::input::limits;
 use crate::input::table::{Table, is_missing, names};
 use crate::input::text::quote;
 use anyhow::{Result, ensure};
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{HashMap, HashSet};
 
 /// The ids in order, and each row's index among them. Ids are text: `007` is not `7`.
 pub fn read(table: &mut Table, times: &[f64]) -> Result<(Vec<String>, Vec<Option<usize>>)> {
     let Some(column) = table.find(&names::ID)? else { return single_track(table, times) };
     let id = |row| Some(table.cell(row, column.index)).filter(|id| !is_missing(id) && id != "-999");
-    let mut indices = BTreeMap::new();
+    let mut dated = HashMap::new();
     for (row, id) in (0..times.len()).filter_map(|row| Some((row, id(row)?))) {
         if id.contains('.')
             && id.to_ascii_uppercase().contains("E+")
@@ -21,17 +21,20 @@ pub fn read(table: &mut Table, times: &[f64]) -> Result<(Vec<String>, Vec<Option
             let problem = "is an id that a spreadsheet has rounded: export the column as text";
             return Err(table.fault(row, column.index, problem));
         }
-        indices.insert(id, 0);
+        *dated.entry(id).or_insert(false) |= !times[row].is_nan();
         ensure!(
-            indices.len() <= limits::FLOES,
+            dated.len() <= limits::FLOES,
             "{}: over the limit of {} floes; split the file",
             table.place(row),
             limits::FLOES
         );
     }
-    indices.values_mut().enumerate().for_each(|(index, slot)| *slot = index);
-    let floes = (0..times.len()).map(|row| id(row).map(|id| indices[&id])).collect();
-    let ids: Vec<String> = indices.into_keys().map(Into::into).collect();
+    // A stray row, such as a total, goes last, where it shifts no floe's index.
+    let mut ids: Vec<_> = dated.into_iter().map(|(id, dated)| (!dated, id.into_owned())).collect();
+    ids.sort_unstable();
+    let ids: Vec<String> = ids.into_iter().map(|(_, id)| id).collect();
+    let indices: HashMap<&str, usize> = ids.iter().map(String::as_str).zip(0..).collect();
+    let floes = (0..times.len()).map(|row| id(row).map(|id| indices[&*id])).collect();
 
     let mut seen = HashMap::new();
     if let Some((one, two)) = ids.iter().find_map(|id| Some((seen.insert(loose_id(id), id)?, id))) {

@@ -54,13 +54,14 @@ pub fn read_overpass_turns(
             satellite.is_none_or(|s| table.cell(*row, s.index).eq_ignore_ascii_case(name))
         };
         for track in tracks {
-            let passes = track.iter().copied().filter(by_it);
-            let passes: Vec<(usize, f64)> =
-                passes.filter_map(|row| Some((row, rows[row].time?))).collect();
-            for &(row, time) in passes.iter().filter(|pass| !turns[pass.0].is_nan()) {
-                let next = passes.partition_point(|pass| pass.1 < time + DAY);
+            let time_of = |row: &usize| rows[*row].time;
+            let passes: Vec<f64> =
+                track.iter().filter(|row| by_it(row)).filter_map(time_of).collect();
+            for &row in track.iter().filter(|&&row| !turns[row].is_nan()) {
+                let Some(time) = rows[row].time else { continue };
+                let next = passes.partition_point(|&pass| pass < time + DAY);
                 let miss = |until: &f64| (until - time - DAY).abs();
-                let around = passes[next.saturating_sub(1)..].iter().take(2).map(|pass| pass.1);
+                let around = passes[next.saturating_sub(1)..].iter().take(2).copied();
                 let until = around.min_by(|a, b| miss(a).total_cmp(&miss(b)));
                 match until.filter(|until| miss(until) < OVERPASS_JITTER) {
                     Some(until) => {

@@ -9,7 +9,6 @@ use crate::input::table::names::{
     ID, LATITUDE, LONGITUDE, U_WIND, V_WIND, WIND_FROM, WIND_SPEED, X, Y,
 };
 use crate::input::table::{Column, Table};
-use crate::input::text::fold;
 use crate::input::time;
 use anyhow::{Result, bail, ensure};
 use std::cmp::Ordering;
@@ -93,10 +92,14 @@ fn clock_of(samples: &[Sample]) -> Clock {
 
 /// Each row's wind in m/s, from its components or from its speed and where it comes from.
 fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
-    // Beside an id, plain `u` and `v` are the drift of the ice.
+    // Beside an id or a component that is named as wind, plain `u` and `v` are the drift of the ice.
     let has_id = table.peek(&ID)?.is_some();
-    let is_drift =
-        |[u, _]: &[Column; 2]| has_id && !u.named && fold(&table.headers[u.index].text) == "u";
+    let is_plain = |column: &Column| !column.named && table.headers[column.index].is_letter();
+    let is_drift = |pair: &[Column; 2]| match pair.iter().filter(|column| is_plain(column)).count()
+    {
+        2 => has_id,
+        plain => plain == 1,
+    };
     let components = table.peek_pair([&U_WIND, &V_WIND])?.filter(|pair| !is_drift(pair));
     let (quantities, columns, winds) =
         match (components, table.peek_pair([&WIND_SPEED, &WIND_FROM])?) {
@@ -110,7 +113,7 @@ fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
                     table.pairs([speed, from])?.into_iter().map(vector).collect(),
                 )
             }
-            (None, None) => return Err(table.lacks("wind", &[&U_WIND, &V_WIND])),
+            (None, None) => return Err(table.lacks("u_wind and v_wind", &[&U_WIND, &V_WIND])),
         };
     for quantity in quantities {
         table.find(quantity)?;
