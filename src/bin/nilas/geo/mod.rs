@@ -93,12 +93,7 @@ impl Frame {
         self.map()?.forward(lon_lat)
     }
 
-    /// The angle of east, counter-clockwise from the x axis, in radians.
-    pub fn east_direction(&self, xy: [f64; 2]) -> Option<f64> {
-        self.east_direction_at(self.to_lon_lat(xy)?)
-    }
-
-    /// [`Self::east_direction`] at a longitude and latitude.
+    /// The angle of east at a place, counter-clockwise from the x axis, in radians.
     pub fn east_direction_at(&self, lon_lat: [f64; 2]) -> Option<f64> {
         let [x, y] = self.map()?.northward(lon_lat)?;
         Some((y.atan2(x) + FRAC_PI_2).rem_euclid(4.0 * FRAC_PI_2) - 2.0 * FRAC_PI_2)

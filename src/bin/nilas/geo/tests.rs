@@ -32,7 +32,9 @@ fn east_and_scale_match_the_closed_forms_of_polar_maps() {
         for lon in [-170.0, -45.0, 0.0, 100.0, 359.0] {
             for lat in [60.0, 70.0, 89.99999] {
                 let xy = frame.from_lon_lat([lon, sign * lat]).unwrap();
-                let miss = frame.east_direction(xy).unwrap().to_degrees() - sign * (lon - meridian);
+                let miss =
+                    frame.east_direction_at(frame.to_lon_lat(xy).unwrap()).unwrap().to_degrees()
+                        - sign * (lon - meridian);
                 assert!(wrap_longitude(miss).abs() < 1e-5, "{code} {lon} {lat}: {miss}");
             }
             let true_to_scale = frame.from_lon_lat([lon, sign * 70.0]).unwrap();
@@ -40,7 +42,7 @@ fn east_and_scale_match_the_closed_forms_of_polar_maps() {
         }
         assert!((frame.scale([0.0; 2]) - 0.969_858).abs() < 1e-6);
         assert_eq!(frame.latitude([0.0; 2]), Some(sign * 90.0));
-        assert!(frame.east_direction([0.0; 2]).unwrap().is_finite());
+        assert!(frame.east_direction_at([meridian, sign * 90.0]).unwrap().abs() < 1e-9);
     }
 }
 
@@ -56,7 +58,7 @@ fn a_centred_frame_is_conformal_and_invertible_up_to_the_pole() {
             let [west, east] =
                 [-1e-3, 1e-3].map(|step| frame.from_lon_lat([lon + step, lat]).unwrap());
             let direction = (east[1] - west[1]).atan2(east[0] - west[0]);
-            let miss = (direction - frame.east_direction(xy).unwrap()).to_degrees();
+            let miss = (direction - frame.east_direction_at([lon, lat]).unwrap()).to_degrees();
             assert!(wrap_longitude(miss).abs() < 1e-3, "{centre:?} {xy:?}: {miss}");
         }
     }

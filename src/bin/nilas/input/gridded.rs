@@ -1,6 +1,5 @@
 //! Series of fields on a rectangular grid, from NetCDF.
 
-pub use super::netcdf::is_netcdf;
 use super::netcdf::{self, File};
 use super::table::Header;
 use super::table::names::{LATITUDE, LONGITUDE, Quantity, X, Y};

@@ -1,21 +1,16 @@
 //! Settings and model files.
 
-use super::text::{self, closest, fold, line_at, quote};
-use anyhow::{Context, Result, anyhow};
+use super::text::{closest, fold, line_at, quote};
+use anyhow::{Result, anyhow};
 use serde::de::DeserializeOwned;
 use std::ops::Range;
-use std::path::Path;
 
 /// Each repair parses the file again; this bounds the bytes parsed in all.
 const REPAIR_BUDGET_BYTES: usize = 1 << 24;
 
-/// Reads a TOML file. Keys and keywords may differ from `T`'s in letter case and punctuation, and
-/// numbers may be in quotes; any other spelling is an error with a suggestion.
-pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T> {
-    parse(text::read(path, None)?).with_context(|| path.display().to_string())
-}
-
-/// [`read`] for text that is already decoded.
+/// Parses TOML, as decoded by [`super::text::read`]. Keys and keywords may differ from `T`'s in
+/// letter case and punctuation, and numbers may be in quotes; any other spelling is an error with
+/// its line and a suggestion.
 pub fn parse<T: DeserializeOwned>(mut text: String) -> Result<T> {
     let mut parsed_bytes = 0;
     loop {

@@ -4,7 +4,7 @@
 use super::*;
 use crate::geo::Frame;
 use crate::input::tracks::Shape;
-use crate::input::{gridded, toml};
+use crate::input::{gridded, text, toml};
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 use std::io::Seek;
@@ -123,5 +123,7 @@ fn fuzz_wind_and_grids() {
 #[test]
 fn fuzz_settings() {
     let texts = [settings::SETTINGS, &settings::SETTINGS.to_uppercase()];
-    fuzz(&samples(&texts, &[]), |path| toml::read::<settings::Settings>(path).map(drop));
+    fuzz(&samples(&texts, &[]), |path| {
+        toml::parse::<settings::Settings>(text::read(path, None)?).map(drop)
+    });
 }

@@ -1,7 +1,7 @@
 //! TOML files.
 
 use super::*;
-use crate::input::toml;
+use crate::input::{text, toml};
 use serde::Deserialize;
 
 #[derive(Debug, Deserialize, PartialEq)]
@@ -30,7 +30,7 @@ pub const SETTINGS: &str =
     "# Tromsø\n[filter]\nmembers = 48\nradius_km = 38.5\nkind = \"two-scale\"\nadapt = true\n";
 
 fn read(contents: impl AsRef<[u8]>) -> Result<Settings> {
-    toml::read(file(contents).path())
+    toml::parse(text::read(file(contents).path(), None)?)
 }
 
 #[test]

@@ -35,8 +35,9 @@ fn moved_and_mirrored_tracks_give_the_same_plane() {
                 tracks_of(drift("lon,lat", |[lon, lat]| vec![convention(lon + shift), sign * lat]));
             for (row, (_, [x, y])) in moved.rows.iter().zip(base.sightings()) {
                 assert_near(row.position, [x, sign * y], 1e-5);
-                let east = moved.frame.east_direction([x, sign * y]).unwrap();
-                assert!((east - sign * base.frame.east_direction([x, y]).unwrap()).abs() < 1e-7);
+                let east = |frame: &Frame, xy| frame.east_direction_at(frame.to_lon_lat(xy)?);
+                let turned = sign * east(&base.frame, [x, y]).unwrap();
+                assert!((east(&moved.frame, [x, sign * y]).unwrap() - turned).abs() < 1e-7);
             }
         }
     }
