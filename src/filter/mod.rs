@@ -45,7 +45,7 @@ mod two_scale;
 pub use geometry::{Geometry, Taper};
 pub use letkf::{Ensemble, Letkf, LetkfConfig, Observations, Report};
 pub(crate) use local::LocalAnalysis;
-pub(crate) use problem::{Observed, Site, Sizes, Tally, Tuning};
+pub(crate) use problem::{Observed, Site, Sizes, Tuning};
 pub use screen::Verdict;
 pub use two_scale::Reach;
 pub(crate) use two_scale::TwoScale;

@@ -173,10 +173,10 @@ impl<'w> Gain<'w> {
             for ((&pick, weight), product) in picks.iter().zip(weights).zip(&*setup.factors) {
                 row[pick as usize] = weight * product;
             }
-            for j in 0..=i {
+            for (j, entry) in row[..=i].iter_mut().enumerate() {
                 let shared =
                     scalar_dot(&setup.loadings[i * rank..][..rank], &setup.loadings[j * rank..]);
-                row[j] = norm * (row[j] + shared);
+                *entry = norm * (*entry + shared);
             }
             for (other, &entry) in above.chunks_exact_mut(pitch).zip(&*row) {
                 other[i] = entry;
