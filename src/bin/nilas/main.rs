@@ -7,6 +7,9 @@ mod input;
 mod output;
 mod run;
 mod settings;
+#[path = "../../twin/mod.rs"]
+mod synthetic;
+mod twin;
 
 use clap::Parser;
 use std::process::ExitCode;
@@ -15,12 +18,14 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(version)]
 enum Command {
+    Twin(Box<twin::Args>),
     Assimilate(Box<assimilate::Args>),
     Calibrate(calibrate::Args),
 }
 
 fn main() -> ExitCode {
     let outcome = match Command::parse() {
+        Command::Twin(args) => twin::run(&args),
         Command::Assimilate(args) => assimilate::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
     };

@@ -1,0 +1,139 @@
+//! Observes a truth, assimilates the sightings as if they were a user's, and scores the result.
+
+use crate::geo::Frame;
+use crate::input::tracks::{Floe, Row, Shape, Tracks};
+use crate::output::{self, Layer, Results};
+use crate::run::{Job, KnownWind};
+use crate::settings::{HOUR, Setup};
+use crate::synthetic::fourier::Grid;
+use crate::synthetic::skill::Scores;
+use crate::synthetic::{BOX_M, Sighting, Survey, Truth};
+use anyhow::Result;
+use nilas::engine::Engine;
+
+/// The Unix time of a truth's hour 0: 1 June 2020.
+const START_S: f64 = 1_590_969_600.0;
+
+pub fn time_of(hour: usize) -> f64 {
+    START_S + hour as f64 * HOUR
+}
+
+pub fn hour_of(time_s: f64) -> usize {
+    ((time_s - START_S) / HOUR).round() as usize
+}
+
+/// Sightings as a table of tracks, in the same order. A floe's legs are separate tracks.
+pub fn tracks(truth: &Truth, sightings: &[Sighting]) -> Tracks {
+    let digits = |greatest: usize| greatest.max(10).ilog10() as usize + 1;
+    let last_leg = sightings.iter().map(|sighting| sighting.leg).max().unwrap_or(0);
+    let (floe_digits, leg_digits) = (digits(truth.floes.len() - 1), digits(last_leg));
+    let (mut rows, mut floes) = (Vec::new(), Vec::new());
+    for track in sightings.chunk_by(|a, b| (a.floe, a.leg) == (b.floe, b.leg)) {
+        for sighting in track {
+            rows.push(Row {
+                line: rows.len() + 2,
+                time: Some(time_of(sighting.hour)),
+                floe: Some(floes.len()),
+                position: Some(sighting.position),
+                // Rounded as in the written files, so that they give the same result.
+                angle: sighting
+                    .angle
+                    .map(|angle| ((angle.to_degrees() * 10.0).round() / 10.0).to_radians()),
+                ..Row::default()
+            });
+        }
+        let Sighting { floe, leg, .. } = track[0];
+        let suffix = if last_leg > 0 { format!("_{leg:0leg_digits$}") } else { String::new() };
+        let outline = truth.floes[floe].outline.iter().map(|vertex| vertex.map(f64::round));
+        floes.push(Floe {
+            id: format!("F{floe:0floe_digits$}{suffix}"),
+            shape: Shape::Polygon(outline.collect()),
+            thickness_m: None,
+        });
+    }
+    Tracks { rows, floes, frame: Frame::plane(), columns: Vec::new(), warnings: Vec::new() }
+}
+
+/// One way of observing and assimilating a truth.
+#[derive(Clone, Default)]
+pub struct Trial {
+    pub survey: Survey,
+    pub setup: Setup,
+    /// Whether the filter is told the box-mean wind.
+    pub knows_wind: bool,
+    pub progress: Option<&'static str>,
+}
+
+/// A trial's results, with the truth beside them.
+pub struct Scored {
+    pub tracks: Tracks,
+    pub results: Results,
+    /// Over the scored days.
+    pub upper: Scores,
+    pub lower: Option<Scores>,
+    /// The upper layer's at each output time.
+    pub history: Vec<Scores>,
+}
+
+/// The box-mean wind at an hour, to the cm/s of the written file, m/s.
+pub fn told_wind(truth: &Truth, hour: usize) -> [f64; 2] {
+    truth.mean_wind(hour).map(|part| (part * 100.0).round() / 100.0)
+}
+
+impl Trial {
+    pub fn run(&self, truth: &Truth) -> Result<Scored> {
+        self.watch(truth, &mut |_, _| {})
+    }
+
+    /// As `run`, and shows `watch` the hour and the engine at each output time.
+    pub fn watch(
+        &self,
+        truth: &Truth,
+        watch: &mut dyn FnMut(usize, &Engine<'_>),
+    ) -> Result<Scored> {
+        let tracks = tracks(truth, &self.survey.sightings(truth));
+        // Sightings and outputs fall on whole hours, and so do the times that the wind is asked for.
+        let wind = |time_s, _| Some(told_wind(truth, hour_of(time_s)));
+        let job = Job {
+            wind: self.knows_wind.then_some::<KnownWind<'_>>(&wind),
+            progress: self.progress,
+            watch: Some(&mut |engine| watch(hour_of(engine.time_s()), engine)),
+            ..Job::new(&tracks, &self.setup, Some(BOX_M))
+        };
+        let results = job.run()?.results;
+        Ok(score(truth, tracks, results))
+    }
+}
+
+/// The means and the standard deviations of u and v at one output time.
+pub fn fields_at(layer: &Layer, step: usize, points: usize) -> [[&[f32]; 2]; 2] {
+    [[&layer.u, &layer.v], [&layer.u_std, &layer.v_std]]
+        .map(|pair| pair.map(|field| &field[step * points * points..][..points * points]))
+}
+
+fn score(truth: &Truth, tracks: Tracks, mut results: Results) -> Scored {
+    let (ocean, mut shown) = (&results.ocean, output::Truth::default());
+    let grid = Grid::new(ocean.x.len());
+    let (mut totals, mut history) = ([Scores::default(); 2], Vec::new());
+    for (step, hour) in ocean.times.iter().map(|&time_s| hour_of(time_s)).enumerate() {
+        for (depth, layer) in std::iter::once(&ocean.upper).chain(&ocean.lower).enumerate() {
+            let [u, v] = truth.layers(hour)[depth].velocity(&grid);
+            let [estimate, spread] = fields_at(layer, step, ocean.x.len());
+            if hour >= truth.period.first_scored_hour() {
+                totals[depth].add(estimate, spread, [&u, &v]);
+            }
+            if depth == 0 {
+                let mut now = Scores::default();
+                now.add(estimate, spread, [&u, &v]);
+                history.push(now);
+                shown.speed_correlation.push(now.speed.correlation());
+                shown.speed_rmse.push(now.speed.rmse());
+                shown.u.extend(u);
+                shown.v.extend(v);
+            }
+        }
+    }
+    let lower = ocean.lower.is_some().then_some(totals[1]);
+    results.truth = Some(shown);
+    Scored { tracks, results, upper: totals[0], lower, history }
+}
