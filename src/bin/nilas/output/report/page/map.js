@@ -155,8 +155,9 @@ class MapPanel {
       const path = this.path(isDot ? [] : [outline]);
       if (isDot) path.arc(...this.toPixel(centre), 2.6, 0, 2 * Math.PI);
       path.closePath();
-      pen.fillStyle = isDot ? "#fff" : "#ffffff1a";
-      if (sighted) pen.fill(path);
+      // An outline is not filled: any tint would misreport the field beneath it.
+      pen.fillStyle = "#fff";
+      if (sighted && isDot) pen.fill(path);
       pen.setLineDash(sighted || isDot ? [] : [3, 4]);
       this.strokeWithHalo(path, 1.1, "#fff", "#17242fb0");
     }
