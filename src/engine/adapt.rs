@@ -6,7 +6,7 @@
 //! with information that fades over the adaptation time. The amplitude is the lasting response to
 //! a surplus in the ocean's share, and the inflation the quick one.
 
-use super::ensemble::{MEAN_ROWS, Shape, mean};
+use super::ensemble::mean;
 use super::observe::Observations;
 use super::register::{Slot, slot_of};
 use super::{Config, Engine, Fate, Forecast, Innovations, Outcome, Sighting};
@@ -313,13 +313,9 @@ impl Engine<'_> {
         if self.config.forecast != Forecast::Stochastic || factor == 1.0 {
             return;
         }
-        let Shape { members, stride, layers, layer_rows, .. } = self.shape;
-        let modes = &mut self.ensemble.oceans[MEAN_ROWS * stride..][..layers * layer_rows * stride];
-        for row in modes.chunks_exact_mut(stride) {
-            let mean = mean(&row[..members]);
-            row[..members]
-                .iter_mut()
-                .for_each(|value| *value = mean + factor as f32 * (*value - mean));
+        for row in self.ensemble.mode_rows(&self.shape) {
+            let mean = mean(row);
+            row.iter_mut().for_each(|value| *value = mean + factor as f32 * (*value - mean));
         }
     }
 }

@@ -1,8 +1,8 @@
 //! Corrects the ensemble with one set of sightings.
 //!
-//! The ocean's modes go to velocities on a grid, are analysed there, and come back. Floes are
+//! The ocean's modes go to a streamfunction on a grid, are analysed there, and come back. Floes are
 //! analysed where they lie. The wind and the uniform current have no place of their own: the
-//! two-scale filter updates them globally, and the LETKF averages their updates at a few sightings.
+//! two-scale filter updates them through the part of the signal that they explain, and the LETKF averages their updates at a few sightings.
 
 use super::ensemble::{Ensemble, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
 use super::observe::Observations;
@@ -18,9 +18,12 @@ use crate::numerics::workers::Workers;
 use core::ops::Range;
 
 /// The layers of remembered oceans that share one pass over the grid.
-const FIELDS_AT_ONCE: usize = 4;
+const FIELDS_AT_ONCE: usize = 12;
 /// The sightings at which the LETKF updates what has no place.
 const BROAD_SITES: usize = 6;
+/// Over the members, the share of its lost spread that a remembered state gets back. It has no
+/// noise to make up for what chance correlations take, analysis after analysis.
+const PAST_RELAXATION: f64 = 40.0;
 const REGRESSORS: usize = WIND_VALUES + MEAN_ROWS;
 
 enum Solver<'a> {
@@ -93,7 +96,7 @@ impl<'a> Scratch<'a> {
             }
         };
         let fields = (shape.layers * shape.past_oceans).clamp(shape.layers, FIELDS_AT_ONCE);
-        let grid_rows = config.analysis_points().pow(2) * 2 * fields;
+        let grid_rows = config.analysis_points().pow(2) * fields;
         let broad_rows =
             BROAD_SITES * (MEAN_ROWS + shape.wind_rows).max(MEAN_ROWS * shape.past_oceans);
         let share = dispatch!(config.isa, S => Arena::measure(|arena| Transfer::<S>::carve(arena, config, shape)));
@@ -144,17 +147,17 @@ impl Update<'_, '_> {
                     for (field, &start) in fields.iter().enumerate() {
                         if !back {
                             load(&oceans, start, psi);
-                            spectrum.velocity(psi, [F32s::zero(); 2], false, &mut grid);
+                            spectrum.streamfunction(psi, &mut grid);
                         }
-                        let mut row = 2 * field;
+                        let mut row = field;
                         for line in grid.rows() {
                             for node in line {
-                                if back { load(&rows, row, node) } else { store(node, &mut rows, row) }
-                                row += 2 * fields.len();
+                                if back { *node = [F32s::load(rows.row(row)), F32s::zero()] } else { node[0].store(rows.row_mut(row)) }
+                                row += fields.len();
                             }
                         }
                         if back {
-                            spectrum.streamfunction(&mut grid, psi);
+                            spectrum.modes(&mut grid, psi);
                             store(psi, &mut oceans, start);
                         }
                     }
@@ -172,7 +175,7 @@ impl Update<'_, '_> {
             };
             Site::at([along(0, index % points), along(1, index / points)])
         };
-        let variables = 2 * fields.len();
+        let variables = fields.len();
         let rows = &mut self.rows[..points * points * variables * self.shape.stride];
         self.solver.update(self.workers, Reach::Local, &site, variables, rows);
         self.transfer(oceans, fields, true);
@@ -194,7 +197,7 @@ impl Update<'_, '_> {
         (1..sites).for_each(|site| rows.copy_within(..length, site * length));
         let site =
             |index: usize| Site::at(positions[(2 * index + 1) * positions.len() / (2 * sites)]);
-        self.solver.update(self.workers, Reach::Global, &site, length / stride, rows);
+        self.solver.update(self.workers, Reach::Explained, &site, length / stride, rows);
         let mut first = 0;
         variables(&mut |values| {
             for (index, value) in values.iter_mut().enumerate() {
@@ -313,7 +316,8 @@ impl Engine<'_> {
         let remembers = register.oceans.iter().any(|&id| id != 0)
             || register.slots[config.max_floes..].iter().any(|slot| slot.has_position());
         let present = Tuning { inflation: config.inflation * before.inflation, ..config.tuning() };
-        let past = Tuning { inflation: 1.0, relaxation: 0.0, ..present };
+        let relaxation = (PAST_RELAXATION / config.members as f64).min(0.5);
+        let past = Tuning { inflation: 1.0, relaxation, ..present };
         for (is_past, tuning) in
             [(false, present), (true, past)].into_iter().take(1 + usize::from(remembers))
         {

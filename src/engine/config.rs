@@ -138,7 +138,7 @@ pub struct Config {
     pub ocean_noise: NoiseModel,
     /// The lower layer of the stochastic forecast.
     pub lower_layer: LowerLayer,
-    /// The longest step of the ocean, s.
+    /// The longest step of the ocean, s. A QG grid finer than 200 km / 48 shortens it in proportion.
     pub ocean_step_s: f64,
     /// The standard deviation of each component of a uniform current, m/s; 0 for none.
     pub mean_current_std: f64,
@@ -151,7 +151,7 @@ pub struct Config {
     pub qg_grid_points: usize,
     /// The variance that it adds to an upper-layer mode per time, over damping × variance.
     pub qg_noise: f64,
-    /// How long its members run before the start, s.
+    /// How long 16 of its members run before the start, s. The rest are shifted copies of those.
     pub qg_spin_up_s: f64,
 
     /// The noise of the wind's modes.
@@ -223,15 +223,15 @@ impl Config {
             mean_current_time_s: 60.0 * DAY_S,
             qg: QgParameters::default(),
             qg_grid_points: size_at_least((libm::round(48.0 * boxes) as usize).clamp(16, 1500)),
-            qg_noise: 0.06,
-            qg_spin_up_s: 10.0 * DAY_S,
+            qg_noise: 0.08,
+            qg_spin_up_s: 60.0 * DAY_S,
             wind_noise: NoiseModel::Model,
             wind_variation: 1.0,
-            wind_error: 0.2,
+            wind_error: 0.1,
             physics: Physics::default(),
             floe_step_s: 2.0 * 3600.0,
-            jostle_speed: 100.0 / DAY_S,
-            jostle_spin: 0.01 / DAY_S,
+            jostle_speed: 0.0,
+            jostle_spin: 0.0,
             jostle_time_s: 0.5 * DAY_S,
             filter: Filter::Letkf,
             taper: Taper::GaspariCohn { half_width: 38e3 },
@@ -269,13 +269,15 @@ impl Config {
         }
     }
 
-    /// Chooses the forecast and the filter, with the taper that suits the pair.
+    /// Chooses the forecast and the filter, with the taper that suits them and the present `members`.
     pub fn with_method(self, forecast: Forecast, filter: Filter) -> Self {
         let half_width = match (forecast, filter) {
             (Forecast::Stochastic, Filter::Letkf) => 38e3,
-            (Forecast::Stochastic, Filter::TwoScale) | (Forecast::Qg, Filter::Letkf) => 50e3,
-            (Forecast::Qg, Filter::TwoScale) => 70e3,
+            (Forecast::Stochastic, Filter::TwoScale) | (Forecast::Qg, Filter::Letkf) => 48e3,
+            (Forecast::Qg, Filter::TwoScale) => 55e3,
         };
+        // Fewer members have more chance correlations at a distance.
+        let half_width = half_width * libm::pow(self.members.clamp(16, 1000) as f64 / 200.0, 1.0 / 6.0);
         Self { forecast, filter, taper: Taper::GaspariCohn { half_width }, ..self }
     }
 
@@ -300,6 +302,11 @@ impl Config {
     /// The shortest way from one coordinate to another, given their difference, m.
     pub(super) fn separation(&self, difference_m: f64) -> f64 {
         if self.periodic { wrapped(difference_m, self.box_m) } else { difference_m }
+    }
+
+    pub(super) fn longest_ocean_step_s(&self) -> f64 {
+        let coarseness = (self.box_m / STANDARD_BOX_M) * (48.0 / self.qg_grid_points.max(1) as f64);
+        self.ocean_step_s * if self.forecast == Forecast::Qg { coarseness.min(1.0) } else { 1.0 }
     }
 
     pub(super) fn analysis_points(&self) -> usize {
@@ -382,13 +389,7 @@ impl Config {
         let unsupported = |name, rule| Err(Error::new(ErrorKind::Unsupported, name, rule));
         if self.forecast == Forecast::Qg {
             self.qg.check()?;
-            let points = self.qg_grid_points;
-            check::count("qg_grid_points", points, 16, 1500)?;
-            if size_at_least(points) != points {
-                let rule = "must be even with no prime factor above 5, such as";
-                let error = Error::new(ErrorKind::OutOfRange, "qg_grid_points", rule);
-                return Err(error.value(points as f64).limit(size_at_least(points) as f64));
-            }
+            QgBatch::check_grid("qg_grid_points", self.qg_grid_points)?;
         } else if let Some(eddies) = self.eddies {
             check::within("eddies.speed", eddies.speed, 0.0, 2.0)?;
             check::within("eddies.scale_m", eddies.scale_m, 100.0, 1e7)?;

@@ -4,7 +4,7 @@
 //! ocean and the wind run half a step ahead, so that floes feel them at the middle of each step.
 
 use super::config::{DAY_S, MAX_TIME_S};
-use super::ensemble::{Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
+use super::ensemble::{self, Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
 use super::ocean::{Ocean, OceanStep};
 use super::register::stage;
 use super::spectrum::{Grid, Spectrum};
@@ -19,8 +19,6 @@ use crate::numerics::simd::{F32s, Simd, Vector};
 
 /// The longest advance of one call, s: a century.
 const MAX_ADVANCE_S: f64 = 36_525.0 * DAY_S;
-/// A QG member whose rms speed passes this has blown up, m/s.
-const BLOWN_UP_SPEED: f64 = 2.0;
 
 /// One thread's working copy of a batch.
 struct Batch<'a, S: Simd> {
@@ -39,28 +37,14 @@ impl<'a, S: Simd> Batch<'a, S> {
             model_scratch: arena.take(Ocean::scratch_bytes(config)),
         }
     }
-
-    /// Runs `work` on copies of the ocean, the wind and the streams of `columns`.
-    #[inline(always)]
-    fn work_on(
-        &mut self,
-        columns: &mut Columns<'_>,
-        work: impl FnOnce(&mut Self, &mut Streams<S>, &mut Columns<'_>),
-    ) {
-        let mut streams = Streams::load(&columns.streams);
-        load(&columns.oceans, 0, self.ocean);
-        load(&columns.wind, 0, self.wind);
-        work(self, &mut streams, columns);
-        store(self.ocean, &mut columns.oceans, 0);
-        store(self.wind, &mut columns.wind, 0);
-        streams.store(&mut columns.streams);
-    }
 }
 
 /// The coefficients of a half step and a whole one, and the threads' scratch.
 struct Scratch<'a> {
     ocean: [&'a mut [f32]; 2],
     wind: [&'a mut [f32]; 2],
+    /// The ensemble mean of the ocean's modes.
+    means: &'a mut [f32],
     shares: &'a mut [u8],
 }
 
@@ -76,6 +60,7 @@ impl<'a> Scratch<'a> {
         Self {
             ocean: [(); 2].map(|()| arena.take(ocean.step_len())),
             wind: [(); 2].map(|()| arena.take(wind.step_len())),
+            means: arena.take(ocean.state_len()),
             shares: arena.take_table(config.threads, share),
         }
     }
@@ -87,8 +72,7 @@ pub(super) fn scratch_bytes(
     ocean: &Ocean<'_>,
     wind: &Bank<'_>,
 ) -> usize {
-    let energies = Arena::measure(|arena| arena.take::<f32>(shape.members));
-    Arena::measure(|arena| Scratch::carve(arena, config, shape, ocean, wind)).max(energies)
+    Arena::measure(|arena| Scratch::carve(arena, config, shape, ocean, wind))
 }
 
 /// What every batch shares in one leg. Pairs hold a half step, then a whole one.
@@ -143,12 +127,10 @@ impl Leg<'_> {
     }
 
     #[inline(always)]
-    fn run<S: Simd>(
-        &self,
-        batch: &mut Batch<'_, S>,
-        streams: &mut Streams<S>,
-        columns: &mut Columns<'_>,
-    ) {
+    fn run<S: Simd>(&self, batch: &mut Batch<'_, S>, columns: &mut Columns<'_>) {
+        let streams = &mut Streams::load(&columns.streams);
+        load(&columns.oceans, 0, batch.ocean);
+        load(&columns.wind, 0, batch.wind);
         let steps = self.ocean_steps * self.floe_steps;
         let moves = self.floe_step_s > 0.0;
         for step in 0..=steps {
@@ -172,6 +154,9 @@ impl Leg<'_> {
                 self.step_floes(step, batch, streams, columns);
             }
         }
+        store(batch.ocean, &mut columns.oceans, 0);
+        store(batch.wind, &mut columns.wind, 0);
+        streams.store(&mut columns.streams);
     }
 }
 
@@ -205,7 +190,7 @@ impl Engine<'_> {
         Ok(())
     }
 
-    fn run_legs(&mut self, seconds: f64, wind: Option<&Field<'_>>) {
+    pub(super) fn run_legs(&mut self, seconds: f64, wind: Option<&Field<'_>>) {
         let legs = if seconds > 0.0 { steps(seconds, DAY_S) } else { 0 };
         for _ in 0..legs {
             self.run_leg(seconds / legs as f64, wind);
@@ -219,14 +204,22 @@ impl Engine<'_> {
 
     fn run_leg(&mut self, seconds: f64, known_wind: Option<&Field<'_>>) {
         let (config, shape, adaptation) = (&self.config, &self.shape, self.adaptation());
-        let ocean_steps = steps(seconds, config.ocean_step_s);
+        let ocean_steps = steps(seconds, config.longest_ocean_step_s());
         let ocean_step_s = seconds / ocean_steps as f64;
         let floe_steps = steps(ocean_step_s, config.floe_step_s);
         let floe_step_s = ocean_step_s / floe_steps as f64;
 
-        let Scratch { ocean, wind, shares } =
+        let Scratch { ocean, wind, means, shares } =
             Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
         let ([ocean_half, ocean_whole], [wind_half, wind_whole]) = (ocean, wind);
+        // The noise of a finite ensemble has a mean, which would only add to the estimate's error.
+        let carries_mean = seconds > 0.0 && config.forecast == Forecast::Stochastic;
+        if carries_mean {
+            for (mean, row) in means.iter_mut().zip(self.ensemble.mode_rows(shape)) {
+                *mean = ensemble::mean(row);
+            }
+            self.ocean.step_without_noise(seconds, means, ocean_half);
+        }
         self.wind.prepare(floe_step_s / 2.0, 1.0, wind_half);
         self.wind.prepare(floe_step_s, 1.0, wind_whole);
         let leg = Leg {
@@ -269,77 +262,16 @@ impl Engine<'_> {
             dispatch!(config.isa, S => {
                 let mut batch = Batch::<S>::carve(&mut Arena::new(share), config, shape);
                 for mut columns in job.pieces(F32s::<S>::LANES) {
-                    batch.work_on(&mut columns, #[inline(always)] |batch, streams, columns| leg.run(batch, streams, columns));
+                    leg.run(&mut batch, &mut columns);
                 }
             });
         });
-    }
-
-    /// Draws every member's ocean and wind from the climate.
-    fn draw_climate(&mut self) {
-        let (config, shape) = (&self.config, &self.shape);
-        let Scratch { shares, .. } =
-            Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
-        let (ocean, wind) = (&self.ocean, &self.wind);
-        let jobs = self.ensemble.columns(shape.members).pieces(JOB_MEMBERS);
-        self.workers.run(jobs, shares, |job, share| {
-            dispatch!(config.isa, S => {
-                let mut batch = Batch::<S>::carve(&mut Arena::new(share), config, shape);
-                for mut columns in job.pieces(F32s::<S>::LANES) {
-                    batch.work_on(&mut columns, #[inline(always)] |batch, streams, _| {
-                        let (mean, modes) = batch.ocean.split_at_mut(MEAN_ROWS);
-                        for (value, normal) in mean.iter_mut().zip(streams.normals()) {
-                            *value = normal * F32s::constant(config.mean_current_std);
-                        }
-                        ocean.draw(modes, streams);
-                        batch.wind[..WIND_VALUES].fill(F32s::zero());
-                        wind.draw(1.0, &mut batch.wind[WIND_VALUES..], streams);
-                    });
-                }
-            });
-        });
-    }
-
-    pub(super) fn draw_members(&mut self) {
-        self.draw_climate();
-        if self.config.forecast == Forecast::Qg {
-            self.run_legs(self.config.qg_spin_up_s, None);
-            self.time_s = self.config.start_time_s;
-        }
-    }
-
-    fn replace_blown_up_members(&mut self) {
-        let Shape { members, stride, layer_rows, layers, .. } = self.shape;
-        let unit = core::f64::consts::TAU / self.config.box_m;
-        let mut arena = Arena::new(self.scratch);
-        let energies: &mut [f32] = arena.take(members);
-        energies.fill(0.0);
-        let modes = &self.ensemble.oceans[MEAN_ROWS * stride..][..layers * layer_rows * stride];
-        for (rows, [kx, ky]) in
-            modes.chunks_exact(2 * stride).zip(self.config.modes().iter().cycle())
-        {
-            let weight = (unit * unit * f64::from(kx * kx + ky * ky)) as f32;
-            for ((energy, re), im) in energies.iter_mut().zip(rows).zip(&rows[stride..]) {
-                *energy += 2.0 * weight * (re * re + im * im);
+        if carries_mean {
+            for (mean, row) in means.iter().zip(self.ensemble.mode_rows(shape)) {
+                let shift = mean - ensemble::mean(row);
+                row.iter_mut().for_each(|value| *value += shift);
             }
         }
-        let is_sound =
-            |member: usize| f64::from(energies[member]) < BLOWN_UP_SPEED * BLOWN_UP_SPEED;
-        let mut donors = (0..members).filter(|&member| is_sound(member)).cycle();
-        let mut all_lost = false;
-        for member in (0..members).filter(|&member| !is_sound(member)) {
-            self.replaced_members += 1;
-            match donors.next() {
-                Some(donor) => self.ensemble.copy_member(donor, member),
-                None => all_lost = true,
-            }
-        }
-        if all_lost {
-            // The ocean starts afresh, and the floes wait at their anchors to be sighted again.
-            self.draw_climate();
-            let moving = self.config.max_floes * super::ensemble::row::COUNT * stride;
-            self.ensemble.floes[..moving].fill(0.0);
-            self.register.slots.iter_mut().for_each(|slot| slot.doubted = slot.moves().into());
-        }
     }
+
 }

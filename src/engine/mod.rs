@@ -31,6 +31,7 @@
 mod adapt;
 mod analysis;
 mod checkpoint;
+mod climate;
 mod config;
 mod ensemble;
 mod estimate;
@@ -98,6 +99,7 @@ impl<'w> Engine<'w> {
             forecast::scratch_bytes(config, &shape, &ocean, &wind),
             analysis::scratch_bytes(config, &shape),
             estimate::scratch_bytes(config),
+            climate::scratch_bytes(config, &shape),
         ];
         Self {
             config: *config,

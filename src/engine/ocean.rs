@@ -3,7 +3,8 @@
 use super::config::{Config, Eddies, Forecast, LowerLayer};
 use crate::modes::{Bank, BankSize, Model, OceanMode, Process};
 use crate::numerics::arena::Arena;
-use crate::numerics::random::Streams;
+use crate::numerics::matrix::MatrixMut;
+use crate::numerics::random::{STREAM_WORDS, Streams};
 use crate::numerics::simd::{F32s, Simd, Vector};
 use crate::qg::QgBatch;
 use core::f64::consts::TAU;
@@ -137,6 +138,14 @@ impl<'w> Ocean<'w> {
                 (*re, *im) = (a.mul_add(size, *re), b.mul_add(size, *im));
             }
         });
+    }
+
+    /// Steps the stochastic forecast's expected `state`. Hidden values past the layers count as 0.
+    pub(super) fn step_without_noise(&self, seconds: f64, state: &mut [f32], coefficients: &mut [f32]) {
+        state[self.bank.values() + self.bank.lower_values()..].fill(0.0);
+        self.bank.prepare(seconds, 0.0, coefficients);
+        let mut streams = Streams::load(&MatrixMut::new(&mut [1; STREAM_WORDS], 1));
+        self.bank.step::<pulp::Scalar>(coefficients, bytemuck::cast_slice_mut(state), &mut streams);
     }
 
     /// Draws members from the climate.

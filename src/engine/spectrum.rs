@@ -1,7 +1,7 @@
-//! Between the streamfunction's modes and the velocity on a grid, with members in the lanes.
+//! Between the streamfunction's modes and fields on a grid, with members in the lanes.
 //!
-//! One complex transform carries both components, as u + iv. With K = kx + i ky in rad/m, a mode ψ̂
-//! contributes −K ψ̂ at k and K ψ̂* at −k.
+//! One complex transform carries both components of the velocity, as u + iv. With K = kx + i ky in
+//! rad/m, a mode ψ̂ contributes −K ψ̂ at k and K ψ̂* at −k.
 
 use super::Config;
 use crate::modes::ModeSet;
@@ -9,6 +9,8 @@ use crate::numerics::arena::Arena;
 use crate::numerics::fft::Fft;
 use crate::numerics::simd::{F32s, Simd, U32s, Vector};
 use core::f64::consts::{PI, TAU};
+
+type Complex<S> = [F32s<S>; 2];
 
 pub(super) struct Spectrum<'w> {
     fft: Fft<'w, f32>,
@@ -19,7 +21,7 @@ pub(super) struct Spectrum<'w> {
     sharpening: &'w mut [f32],
 }
 
-/// A grid of velocities with a spare row and column, and the scratch of its transform.
+/// A grid of pairs with a spare row and column, and the scratch of its transform.
 pub(super) struct Grid<'a, S: Simd> {
     nodes: &'a mut [[F32s<S>; 2]],
     line: &'a mut [[F32s<S>; 2]],
@@ -118,52 +120,63 @@ impl<'w> Spectrum<'w> {
         self.fft.len()
     }
 
-    /// Fills `grid` with `uniform` plus the velocity of `psi`, which has two values a mode.
-    /// With `sharpen`, it is linear interpolation between the nodes that has the right spectrum.
-    pub(super) fn velocity<S: Simd>(
+    /// Fills `grid` from the modes of `psi`, which has two values each, and from `uniform`.
+    /// `terms` gives what a mode at a wavenumber contributes there and at the opposite one.
+    #[inline(always)]
+    fn synthesise<S: Simd>(
         &self,
         psi: &[F32s<S>],
-        uniform: [F32s<S>; 2],
-        sharpen: bool,
+        uniform: Complex<S>,
         grid: &mut Grid<'_, S>,
+        terms: impl Fn([i32; 2], Complex<S>) -> [Complex<S>; 2],
     ) {
+        let reach = self.modes.reach();
+        for ky in -(reach as i32)..=reach as i32 {
+            let start = grid.index(0, ky);
+            grid.nodes[start..][..=reach].fill([F32s::zero(); 2]);
+            grid.nodes[start + grid.points - reach..][..reach].fill([F32s::zero(); 2]);
+        }
+        grid.nodes[0] = uniform;
+        let mut psi = psi.as_chunks::<2>().0.iter();
+        for (kx, column) in self.modes.columns() {
+            for (ky, &mode) in column.zip(&mut psi) {
+                let (here, opposite) = (grid.index(kx, ky), grid.index(-kx, -ky));
+                [grid.nodes[here], grid.nodes[opposite]] = terms([kx, ky], mode);
+            }
+        }
+        self.fft.inverse_2d(grid.nodes, grid.points + 1, reach, grid.line);
+    }
+
+    /// Fills `grid` with `uniform` plus the velocity of `psi`. With `sharpen`, it is linear
+    /// interpolation between the nodes that has the right spectrum.
+    pub(super) fn velocity<S: Simd>(&self, psi: &[F32s<S>], uniform: Complex<S>, sharpen: bool, grid: &mut Grid<'_, S>) {
         vectorized!(S, {
-            let reach = self.modes.reach();
-            for ky in -(reach as i32)..=reach as i32 {
-                let start = grid.index(0, ky);
-                grid.nodes[start..][..=reach].fill([F32s::zero(); 2]);
-                grid.nodes[start + grid.points - reach..][..reach].fill([F32s::zero(); 2]);
-            }
-            grid.nodes[0] = uniform;
-            let mut psi = psi.as_chunks::<2>().0.iter();
-            for (kx, column) in self.modes.columns() {
-                for (ky, &[re, im]) in column.zip(&mut psi) {
-                    let sharpening =
-                        self.sharpening[kx as usize] * self.sharpening[ky.unsigned_abs() as usize];
-                    let scale = if sharpen { self.unit * sharpening } else { self.unit };
-                    let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
-                    let (here, opposite) = (grid.index(kx, ky), grid.index(-kx, -ky));
-                    grid.nodes[here] = [a.neg_mul_add(re, b * im), -a.mul_add(im, b * re)];
-                    grid.nodes[opposite] = [a.mul_add(re, b * im), a.neg_mul_add(im, b * re)];
-                }
-            }
-            self.fft.inverse_2d(grid.nodes, grid.points + 1, reach, grid.line);
+            self.synthesise(psi, uniform, grid, #[inline(always)] |[kx, ky], [re, im]| {
+                let sharpening = self.sharpening[kx as usize] * self.sharpening[ky.unsigned_abs() as usize];
+                let scale = if sharpen { self.unit * sharpening } else { self.unit };
+                let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
+                [[a.neg_mul_add(re, b * im), -a.mul_add(im, b * re)], [a.mul_add(re, b * im), a.neg_mul_add(im, b * re)]]
+            });
         });
     }
 
-    /// The modes of the part of `grid` that has no divergence and no mean. Destroys the grid.
-    pub(super) fn streamfunction<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
+    /// Puts the streamfunction in the first value of each node of `grid`.
+    pub(super) fn streamfunction<S: Simd>(&self, psi: &[F32s<S>], grid: &mut Grid<'_, S>) {
+        vectorized!(S, {
+            self.synthesise(psi, [F32s::zero(); 2], grid, #[inline(always)] |_, [re, im]| [[re, im], [re, -im]]);
+        });
+    }
+
+    /// The modes of a streamfunction given as `[value, 0]` at each node. Destroys the grid.
+    pub(super) fn modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
         vectorized!(S, {
             self.fft.forward_2d(grid.nodes, grid.points + 1, self.modes.reach(), grid.line);
-            let weight = 2.0 * self.unit * (grid.points * grid.points) as f32;
+            let scale = F32s::splat(1.0 / (grid.points * grid.points) as f32);
             let mut psi = psi.as_chunks_mut::<2>().0.iter_mut();
             for (kx, column) in self.modes.columns() {
                 for (ky, psi) in column.zip(&mut psi) {
-                    let scale = 1.0 / (weight * (kx * kx + ky * ky) as f32);
-                    let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
-                    let ([p, q], [r, s]) =
-                        (grid.nodes[grid.index(kx, ky)], grid.nodes[grid.index(-kx, -ky)]);
-                    *psi = [a.mul_add(r - p, b * (s - q)), a.neg_mul_add(q + s, b * (p + r))];
+                    let [re, im] = grid.nodes[grid.index(kx, ky)];
+                    *psi = [re * scale, im * scale];
                 }
             }
         });

@@ -292,11 +292,9 @@ impl Settings {
 
     /// Overrides `config`, which holds the defaults of the region. `has_model` says that the user
     /// brought an ocean model.
-    pub fn configure(&self, config: Config, has_model: bool) -> Config {
-        let forecast = self.ocean.forecast.map_or(config.forecast, |word| word.to_library(1.0));
-        let filter = self.filter.kind.map_or(config.filter, |word| word.to_library(1.0));
-        let mut config = config.with_method(forecast, filter);
+    pub fn configure(&self, mut config: Config, has_model: bool) -> Config {
         self.copy_to(&mut config);
+        let mut config = config.with_method(config.forecast, config.filter);
 
         let radius = self.filter.radius_km.map_or(taper_parts(config.taper).1, |km| km * KM);
         config.taper = match self.filter.taper {

@@ -1,0 +1,107 @@
+//! Draws members from the climate, and replaces those that blow up.
+
+use super::ensemble::{self, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
+use super::{Engine, Forecast};
+use crate::numerics::arena::Arena;
+use crate::numerics::random::Streams;
+use crate::numerics::simd::{F32s, Simd, Vector};
+use core::f64::consts::TAU;
+
+/// A QG member whose rms speed passes this has blown up, m/s.
+const BLOWN_UP_SPEED: f64 = 2.0;
+
+/// The ocean and the wind of one batch.
+fn carve<'a, S: Simd>(arena: &mut Arena<'a>, shape: &Shape) -> [&'a mut [F32s<S>]; 2] {
+    [arena.take(shape.ocean_rows), arena.take(shape.wind_rows)]
+}
+
+pub(super) fn scratch_bytes(config: &super::Config, shape: &Shape) -> usize {
+    let batch = dispatch!(config.isa, S => Arena::measure(|arena| carve::<S>(arena, shape)));
+    batch.max(Arena::measure(|arena| arena.take::<f32>(shape.members)))
+}
+
+impl Engine<'_> {
+    /// Draws every member's ocean and wind from the model's equilibrium.
+    fn draw_climate(&mut self) {
+        dispatch!(self.config.isa, S => {
+            let [ocean, wind] = carve::<S>(&mut Arena::new(self.scratch), &self.shape);
+            for mut columns in self.ensemble.columns(self.shape.members).pieces(F32s::<S>::LANES) {
+                let mut streams = Streams::load(&columns.streams);
+                for (value, normal) in ocean.iter_mut().zip(streams.normals()) {
+                    *value = normal * F32s::constant(self.config.mean_current_std);
+                }
+                self.ocean.draw(&mut ocean[MEAN_ROWS..], &mut streams);
+                wind[..WIND_VALUES].fill(F32s::zero());
+                self.wind.draw(1.0, &mut wind[WIND_VALUES..], &mut streams);
+                store(ocean, &mut columns.oceans, 0);
+                store(wind, &mut columns.wind, 0);
+                streams.store(&mut columns.streams);
+            }
+        });
+    }
+
+    /// Moves each member's eddies across the box by a random amount of its own.
+    fn shift_eddies(&mut self) {
+        let modes = self.config.modes().iter().cycle().take(self.shape.layers * self.shape.layer_rows / 2);
+        dispatch!(self.config.isa, S => {
+            for mut columns in self.ensemble.columns(self.shape.members).pieces(F32s::<S>::LANES) {
+                let mut streams = Streams::<S>::load(&columns.streams);
+                let (x, y) = (streams.uniform(), streams.uniform());
+                for (index, [kx, ky]) in modes.clone().enumerate() {
+                    let phase = x.mul_add(F32s::splat(kx as f32), y * F32s::splat(ky as f32));
+                    let ((sine, cosine), mut mode) = (phase.sin_cos_turns(), [x; 2]);
+                    load(&columns.oceans, MEAN_ROWS + 2 * index, &mut mode);
+                    let [re, im] = mode;
+                    let shifted = [im.neg_mul_add(sine, re * cosine), re.mul_add(sine, im * cosine)];
+                    store(&shifted, &mut columns.oceans, MEAN_ROWS + 2 * index);
+                }
+                streams.store(&mut columns.streams);
+            }
+        });
+    }
+
+    pub(super) fn draw_members(&mut self) {
+        self.draw_climate();
+        if self.config.forecast == Forecast::Qg {
+            // Independent modes have no vortices. A few members grow them, and lend them to the rest.
+            let (members, pioneers) = (self.shape.members, self.shape.members.min(JOB_MEMBERS));
+            self.shape.members = pioneers;
+            self.run_legs(self.config.qg_spin_up_s, None);
+            (self.shape.members, self.time_s) = (members, self.config.start_time_s);
+            self.ensemble.wind[..WIND_VALUES * self.shape.stride].fill(0.0);
+            for row in self.ensemble.mode_rows(&self.shape) {
+                (pioneers..members).for_each(|member| row[member] = row[member % pioneers]);
+            }
+            self.shift_eddies();
+        }
+        for row in self.ensemble.mode_rows(&self.shape) {
+            ensemble::centre(row);
+        }
+    }
+
+    pub(super) fn replace_blown_up_members(&mut self) {
+        let energies: &mut [f32] = Arena::new(self.scratch).take(self.shape.members);
+        energies.fill(0.0);
+        let wavenumbers = self.config.modes().iter().flat_map(|wavenumber| [wavenumber; 2]).cycle();
+        for (row, [kx, ky]) in self.ensemble.mode_rows(&self.shape).zip(wavenumbers) {
+            let weight = (2.0 * f64::from(kx * kx + ky * ky) * libm::pow(TAU / self.config.box_m, 2.0)) as f32;
+            energies.iter_mut().zip(&*row).for_each(|(energy, value)| *energy += weight * value * value);
+        }
+        let is_sound = |member: &usize| f64::from(energies[*member]) < BLOWN_UP_SPEED * BLOWN_UP_SPEED;
+        let mut donors = (0..energies.len()).filter(is_sound).cycle();
+        let mut is_all_lost = false;
+        for member in (0..energies.len()).filter(|member| !is_sound(member)) {
+            self.replaced_members += 1;
+            match donors.next() {
+                Some(donor) => self.ensemble.copy_member(donor, member),
+                None => is_all_lost = true,
+            }
+        }
+        if is_all_lost {
+            // The ocean starts afresh, and the floes wait at their anchors to be sighted again.
+            self.draw_climate();
+            self.ensemble.floes[..self.config.max_floes * row::COUNT * self.shape.stride].fill(0.0);
+            self.register.slots.iter_mut().for_each(|slot| slot.doubted = slot.moves().into());
+        }
+    }
+}
