@@ -6,6 +6,7 @@
 //! with information that fades over the adaptation time. The amplitude is the lasting response to
 //! a surplus in the ocean's share, and the inflation the quick one.
 
+use super::config::DAY_S;
 use super::ensemble::mean;
 use super::observe::Observations;
 use super::register::{Slot, slot_of};
@@ -35,7 +36,7 @@ pub struct Adaptation {
     pub jostle_speed: f64,
     /// On [`Config::jostle_spin`].
     pub jostle_spin: f64,
-    /// On [`Config::inflation`].
+    /// On [`Config::inflation`], per day.
     pub inflation: f64,
 }
 
@@ -223,6 +224,11 @@ impl Adapter {
             recent: [score, information.abs()],
             learnt_s,
         }
+    }
+
+    /// The learnt inflation is a day's worth, which more frequent analyses share.
+    pub(super) fn inflation_at(&self, time_s: f64) -> f64 {
+        libm::pow(self.adaptation.inflation, ((time_s - self.learnt_s) / DAY_S).clamp(0.0, 1.0))
     }
 
     /// Measures the innovations, and adapts to them unless that is switched off.

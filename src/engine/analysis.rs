@@ -197,7 +197,7 @@ impl Update<'_, '_> {
         (1..sites).for_each(|site| rows.copy_within(..length, site * length));
         let site =
             |index: usize| Site::at(positions[(2 * index + 1) * positions.len() / (2 * sites)]);
-        self.solver.update(self.workers, Reach::Explained, &site, length / stride, rows);
+        self.solver.update(self.workers, Reach::Global, &site, length / stride, rows);
         let mut first = 0;
         variables(&mut |values| {
             for (index, value) in values.iter_mut().enumerate() {
@@ -297,7 +297,7 @@ impl Engine<'_> {
         if observed.positions.is_empty() {
             return Innovations::default();
         }
-        let before = self.adapter.adaptation;
+        let (before, inflation) = (self.adapter.adaptation, self.adapter.inflation_at(self.time_s));
         let innovations = self.adapter.learn(
             config,
             self.time_s,
@@ -315,7 +315,7 @@ impl Engine<'_> {
         // What is remembered has had its inflation, and gets no more.
         let remembers = register.oceans.iter().any(|&id| id != 0)
             || register.slots[config.max_floes..].iter().any(|slot| slot.has_position());
-        let present = Tuning { inflation: config.inflation * before.inflation, ..config.tuning() };
+        let present = Tuning { inflation: config.inflation * inflation, ..config.tuning() };
         let relaxation = (PAST_RELAXATION / config.members as f64).min(0.5);
         let past = Tuning { inflation: 1.0, relaxation, ..present };
         for (is_past, tuning) in

@@ -42,7 +42,8 @@ impl Engine<'_> {
 
     /// Moves each member's eddies across the box by a random amount of its own.
     fn shift_eddies(&mut self) {
-        let modes = self.config.modes().iter().cycle().take(self.shape.layers * self.shape.layer_rows / 2);
+        let modes =
+            self.config.modes().iter().cycle().take(self.shape.layers * self.shape.layer_rows / 2);
         dispatch!(self.config.isa, S => {
             for mut columns in self.ensemble.columns(self.shape.members).pieces(F32s::<S>::LANES) {
                 let mut streams = Streams::<S>::load(&columns.streams);
@@ -84,10 +85,16 @@ impl Engine<'_> {
         energies.fill(0.0);
         let wavenumbers = self.config.modes().iter().flat_map(|wavenumber| [wavenumber; 2]).cycle();
         for (row, [kx, ky]) in self.ensemble.mode_rows(&self.shape).zip(wavenumbers) {
-            let weight = (2.0 * f64::from(kx * kx + ky * ky) * libm::pow(TAU / self.config.box_m, 2.0)) as f32;
-            energies.iter_mut().zip(&*row).for_each(|(energy, value)| *energy += weight * value * value);
+            let weight = (2.0
+                * f64::from(kx * kx + ky * ky)
+                * libm::pow(TAU / self.config.box_m, 2.0)) as f32;
+            energies
+                .iter_mut()
+                .zip(&*row)
+                .for_each(|(energy, value)| *energy += weight * value * value);
         }
-        let is_sound = |member: &usize| f64::from(energies[*member]) < BLOWN_UP_SPEED * BLOWN_UP_SPEED;
+        let is_sound =
+            |member: &usize| f64::from(energies[*member]) < BLOWN_UP_SPEED * BLOWN_UP_SPEED;
         let mut donors = (0..energies.len()).filter(is_sound).cycle();
         let mut is_all_lost = false;
         for member in (0..energies.len()).filter(|member| !is_sound(member)) {

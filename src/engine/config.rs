@@ -277,7 +277,8 @@ impl Config {
             (Forecast::Qg, Filter::TwoScale) => 55e3,
         };
         // Fewer members have more chance correlations at a distance.
-        let half_width = half_width * libm::pow(self.members.clamp(16, 1000) as f64 / 200.0, 1.0 / 6.0);
+        let half_width =
+            half_width * libm::pow(self.members.clamp(16, 1000) as f64 / 200.0, 1.0 / 6.0);
         Self { forecast, filter, taper: Taper::GaspariCohn { half_width }, ..self }
     }
 

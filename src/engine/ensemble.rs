@@ -152,7 +152,9 @@ impl<'w> Ensemble<'w> {
     /// The members of each value of the present ocean's modes, in every layer.
     pub(super) fn mode_rows(&mut self, shape: &Shape) -> impl Iterator<Item = &mut [f32]> {
         let (rows, members) = (self.oceans.chunks_exact_mut(self.stride), shape.members);
-        rows.skip(MEAN_ROWS).take(shape.layers * shape.layer_rows).map(move |row| &mut row[..members])
+        rows.skip(MEAN_ROWS)
+            .take(shape.layers * shape.layer_rows)
+            .map(move |row| &mut row[..members])
     }
 
     pub(super) fn floe_row(&self, slot: usize, row: usize) -> &[f32] {

@@ -141,7 +141,12 @@ impl<'w> Ocean<'w> {
     }
 
     /// Steps the stochastic forecast's expected `state`. Hidden values past the layers count as 0.
-    pub(super) fn step_without_noise(&self, seconds: f64, state: &mut [f32], coefficients: &mut [f32]) {
+    pub(super) fn step_without_noise(
+        &self,
+        seconds: f64,
+        state: &mut [f32],
+        coefficients: &mut [f32],
+    ) {
         state[self.bank.values() + self.bank.lower_values()..].fill(0.0);
         self.bank.prepare(seconds, 0.0, coefficients);
         let mut streams = Streams::load(&MatrixMut::new(&mut [1; STREAM_WORDS], 1));

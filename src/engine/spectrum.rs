@@ -149,21 +149,43 @@ impl<'w> Spectrum<'w> {
 
     /// Fills `grid` with `uniform` plus the velocity of `psi`. With `sharpen`, it is linear
     /// interpolation between the nodes that has the right spectrum.
-    pub(super) fn velocity<S: Simd>(&self, psi: &[F32s<S>], uniform: Complex<S>, sharpen: bool, grid: &mut Grid<'_, S>) {
+    pub(super) fn velocity<S: Simd>(
+        &self,
+        psi: &[F32s<S>],
+        uniform: Complex<S>,
+        sharpen: bool,
+        grid: &mut Grid<'_, S>,
+    ) {
         vectorized!(S, {
-            self.synthesise(psi, uniform, grid, #[inline(always)] |[kx, ky], [re, im]| {
-                let sharpening = self.sharpening[kx as usize] * self.sharpening[ky.unsigned_abs() as usize];
-                let scale = if sharpen { self.unit * sharpening } else { self.unit };
-                let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
-                [[a.neg_mul_add(re, b * im), -a.mul_add(im, b * re)], [a.mul_add(re, b * im), a.neg_mul_add(im, b * re)]]
-            });
+            self.synthesise(
+                psi,
+                uniform,
+                grid,
+                #[inline(always)]
+                |[kx, ky], [re, im]| {
+                    let sharpening =
+                        self.sharpening[kx as usize] * self.sharpening[ky.unsigned_abs() as usize];
+                    let scale = if sharpen { self.unit * sharpening } else { self.unit };
+                    let (a, b) = (F32s::splat(kx as f32 * scale), F32s::splat(ky as f32 * scale));
+                    [
+                        [a.neg_mul_add(re, b * im), -a.mul_add(im, b * re)],
+                        [a.mul_add(re, b * im), a.neg_mul_add(im, b * re)],
+                    ]
+                },
+            );
         });
     }
 
     /// Puts the streamfunction in the first value of each node of `grid`.
     pub(super) fn streamfunction<S: Simd>(&self, psi: &[F32s<S>], grid: &mut Grid<'_, S>) {
         vectorized!(S, {
-            self.synthesise(psi, [F32s::zero(); 2], grid, #[inline(always)] |_, [re, im]| [[re, im], [re, -im]]);
+            self.synthesise(
+                psi,
+                [F32s::zero(); 2],
+                grid,
+                #[inline(always)]
+                |_, [re, im]| [[re, im], [re, -im]],
+            );
         });
     }
 

@@ -2,7 +2,7 @@
 
 use super::{Ambient, Drift, Field, Floe, Motion, Physics};
 use crate::error::{Error, check};
-use crate::filter::Geometry;
+use crate::numerics::geometry::Geometry;
 use core::f64::consts::{FRAC_PI_2, TAU};
 use nalgebra::{Rotation2, Vector2, Vector3};
 

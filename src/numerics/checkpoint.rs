@@ -110,13 +110,12 @@ impl Writer<'_> {
 #[derive(Clone)]
 pub(crate) struct Reader<'b> {
     rest: &'b [u8],
-    version: u32,
 }
 
 impl<'b> Reader<'b> {
     /// Checks the frame of the checkpoint at the start of `bytes`; what follows it is ignored.
     pub(crate) fn open(bytes: &'b [u8], kind: Kind) -> Result<Self, Error> {
-        let mut frame = Self { rest: bytes, version: 0 };
+        let mut frame = Self { rest: bytes };
         if frame.take(MAGIC.len())? != MAGIC {
             return Err(refusal("is not a nilas checkpoint"));
         }
@@ -133,12 +132,7 @@ impl<'b> Reader<'b> {
             let error = refusal("has an unknown format version; this library reads up to");
             return Err(error.limit(kind.version.into()));
         }
-        Ok(Self { rest: payload, version })
-    }
-
-    /// The version that the checkpoint was written in.
-    pub(crate) fn version(&self) -> u32 {
-        self.version
+        Ok(Self { rest: payload })
     }
 
     fn take(&mut self, count: usize) -> Result<&'b [u8], Error> {
@@ -195,7 +189,7 @@ mod tests {
         assert_eq!(&bytes[..28], b"NILASCKPTEST\x02\0\0\0\x14\0\0\0\0\0\0\0\x07\0\0\0");
         let mut reader = Reader::open(&bytes, Kind { version: 3, ..KIND }).unwrap();
         let mut pair = [0.0_f32; 2];
-        assert_eq!((reader.version(), reader.get()), (2, Ok(7_u32)));
+        assert_eq!(reader.get(), Ok(7_u32));
         reader.get_slice(&mut pair).unwrap();
         assert!(reader.clone().finish().is_err());
         assert_eq!((pair, reader.get()), ([1.5, -2.0], Ok(0.1_f64)));

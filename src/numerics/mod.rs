@@ -7,6 +7,7 @@ pub(crate) mod arena;
 pub(crate) mod checkpoint;
 pub(crate) mod dense;
 pub(crate) mod fft;
+pub(crate) mod geometry;
 pub(crate) mod matrix;
 pub(crate) mod random;
 pub(crate) mod workers;

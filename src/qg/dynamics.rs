@@ -4,7 +4,8 @@ use super::QgParameters;
 use super::fluxes::Grids;
 use super::layout::{Column, Layout, wrap};
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::{Fft, Line, prefetch};
+use crate::numerics::fft::{Fft, Line};
+use crate::numerics::simd::prefetch;
 use crate::numerics::simd::{Real, Vector};
 use core::f64::consts::{PI, TAU};
 

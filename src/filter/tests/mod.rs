@@ -132,7 +132,9 @@ impl Case {
             covariance(&shared[i], &shared[j]) + taper[i][j] * covariance(&local[i], &local[j])
         }));
         let update = |weights: &[f64], prior: &Vec<f64>| {
-            let weights = if reach == Reach::Global { &vec![1.0; count] } else { weights };
+            let explains = shared.iter().flatten().any(|&value| value != 0.0);
+            let everywhere = vec![f64::from(!explains); count];
+            let weights = if reach == Reach::Global { &everywhere } else { weights };
             let a = anomalies(prior, SPREAD.faded(weights));
             let both = f64::from(reach != Reach::Local);
             let b = |j: usize| {

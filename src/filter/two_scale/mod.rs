@@ -31,7 +31,8 @@ use update::Block;
 pub enum Reach {
     /// Those that the regressors do not explain, tapered: for a field such as the ocean.
     Local,
-    /// All of them, untapered: for the large-scale cause, such as the wind.
+    /// Those that the regressors explain, untapered: for the large-scale cause, such as the wind,
+    /// whose other covariances are chance. All of them if no regressor varies.
     Global,
     /// The explained part untapered and the rest tapered: for what feels both, such as a floe.
     Both,

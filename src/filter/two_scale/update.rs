@@ -86,7 +86,11 @@ impl<'w> Block<'w> {
         let weights = &mut self.site_weights[..count + rank];
         if reach == Reach::Global {
             weights.fill(1.0);
-            return Some(count as f64);
+            if rank > 0 {
+                weights[..count].fill(0.0);
+            }
+            // With no coverage, the cause is not inflated: little of it is observed.
+            return Some(if rank > 0 { 0.0 } else { count as f64 });
         }
         let coverage = shared.index.search::<S>(site, &mut self.neighbours);
         weights.fill(0.0);

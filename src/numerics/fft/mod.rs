@@ -8,10 +8,8 @@
 mod butterfly;
 mod pass;
 mod plan;
-mod prefetch;
 
 pub(crate) use plan::size_at_least;
-pub(crate) use prefetch::prefetch;
 
 use super::arena::Arena;
 use super::simd::{Real, Vector};

@@ -8,9 +8,11 @@
 
 mod elementary;
 mod lanes;
+mod prefetch;
 mod shuffle;
 
 pub(crate) use lanes::{F32s, F64s, Real, U32s, Vector, enter};
+pub(crate) use prefetch::prefetch;
 pub(crate) use pulp::Simd;
 pub(crate) use shuffle::transpose;
 

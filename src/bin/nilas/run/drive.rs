@@ -182,7 +182,7 @@ impl Driver<'_, '_> {
             self.rotations[1] += usize::from(outcome.rotation == Fate::Outlier);
         }
         let rejected = outcomes.iter().filter(|outcome| outcome.position == Fate::Outlier).count();
-        if innovations.used > 0 {
+        if innovations.used + rejected > 0 {
             let Innovations { used, rms_m, expected_rms_m, chi_square, .. } = innovations;
             self.cycles.push(Cycle {
                 time: stop.time_s,
