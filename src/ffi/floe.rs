@@ -215,13 +215,15 @@ pub(super) unsafe fn read_field<'a>(
     field: *const nilas_field,
 ) -> Checked<Field<'a>> {
     let field = read_sized(name, field, nilas_field::zeroed())?;
-    Ok(Field::new(
+    let read = Field::new(
         call.input("x", field.x, field.x_length)?,
         call.input("y", field.y, field.y_length)?,
         call.input("times", field.times, field.times_length)?,
         call.input("u", field.u, field.u_length)?,
         call.input("v", field.v, field.v_length)?,
-    )?)
+    );
+    let which = if name == "wind" { ", in wind" } else { ", in ocean" };
+    read.map_err(|error| Failure::from(error).naming(which))
 }
 
 pub(super) unsafe fn read_floe(

@@ -1,0 +1,2445 @@
+# Made by `make bindings` from nilas.h; do not edit.
+
+# The call succeeded.
+const OK = 0
+# A value is NaN or infinite.
+const NOT_FINITE = 1
+# A value or size is outside its limits.
+const OUT_OF_RANGE = 2
+# An array's length or a struct's size is not the one needed.
+const WRONG_LENGTH = 3
+# A workspace or output buffer is too short.
+const SHORT_BUFFER = 4
+# An outline is degenerate or crosses itself.
+const BAD_OUTLINE = 5
+# A time lies before the present.
+const TIME_BACKWARDS = 6
+# An id names nothing that is held.
+const UNKNOWN_ID = 7
+# A capacity fixed at set-up is used up.
+const FULL = 8
+# A model text or checkpoint is damaged, of a later version, or made for other settings.
+const BAD_FORMAT = 9
+# This build, processor or handle cannot do what was asked.
+const UNSUPPORTED = 10
+# A pointer that is needed is null.
+const NULL_POINTER = 50
+# A pointer is not aligned for its type, or a workspace not to 8 bytes.
+const MISALIGNED = 51
+# A handle is of another kind, was never set up, or has been moved or destroyed.
+const WRONG_HANDLE = 52
+# An output shares memory with another argument.
+const OVERLAP = 53
+# The heap cannot supply a workspace.
+const OUT_OF_MEMORY = 54
+# Valid input, but the computation would leave the finite numbers.
+const DIVERGED = 100
+# Valid input, but a series is too short or too constant to calibrate.
+const POOR_SERIES = 101
+# A bug in nilas. Only this status may leave a handle changed: restore or destroy it.
+const INTERNAL = 199
+# The version of this interface. It changes only if old programs would stop working.
+const ABI_VERSION = 1
+# Instruction set: the widest that the processor runs.
+const ISA_AUTO = 0
+# Instruction set: one lane, on any processor.
+const ISA_SCALAR = 1
+# Instruction set: 128-bit vectors on aarch64.
+const ISA_NEON = 2
+# Instruction set: 256-bit vectors with fused multiply-add on x86-64.
+const ISA_AVX2 = 3
+# Instruction set: 512-bit vectors on x86-64.
+const ISA_AVX512 = 4
+# Forecast: independent stochastic modes.
+const FORECAST_STOCHASTIC = 0
+# Forecast: the two-layer QG model on a coarse grid, with noise for what it leaves out.
+const FORECAST_QG = 1
+# Filter: the LETKF. Its cost is linear in the area.
+const FILTER_LETKF = 0
+# Filter: the wind's share globally and the ocean's locally. Its cost is cubic in the
+# sightings.
+const FILTER_TWO_SCALE = 1
+# Lower layer of the stochastic forecast: none.
+const LOWER_NONE = 0
+# Lower layer of the stochastic forecast: regressed on the upper one when it is read.
+const LOWER_REGRESSION = 1
+# Lower layer of the stochastic forecast: modes of its own that share the upper one's noise.
+const LOWER_SHARED_NOISE = 2
+# Rotation in a sighting: none.
+const ROTATION_NONE = 0
+# Rotation in a sighting: the angle of the outline, in any turn.
+const ROTATION_ANGLE = 1
+# Rotation in a sighting: the turn since nilas_engine_start_turn or the last sighted turn.
+const ROTATION_TURN = 2
+# Fate: the sighting has no such part, or the floe has no position or size for it to
+# describe.
+const FATE_ABSENT = 0
+# Fate: it corrected the ensemble.
+const FATE_USED = 1
+# Fate: there was no forecast to compare it with, so it set the floe's state.
+const FATE_STARTED = 2
+# Fate: it lies too far from the forecast, and was not used.
+const FATE_OUTLIER = 3
+# Fate: it set the floe's state anew, as the second outlier in a row or after a long
+# absence.
+const FATE_RESTARTED = 4
+# Fate: it lies outside an open region's box, and was not used.
+const FATE_OUTSIDE = 5
+# The id of the ocean at the engine's present time.
+const OCEAN_PRESENT = 0
+# The number of values that describe the wind.
+const WIND_VALUES = 10
+# Geometry: a plane, with positions in m, that may wrap along either axis.
+const GEOMETRY_PLANE = 0
+# Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle
+# distances.
+const GEOMETRY_SPHERE = 1
+# Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from
+# twice that.
+const TAPER_GASPARI_COHN = 0
+# Taper: one up to and at its length, zero beyond.
+const TAPER_HARD = 1
+# Two-scale reach: what the regressors do not explain, tapered. For a field such as the
+# ocean.
+const REACH_LOCAL = 0
+# Two-scale reach: everything, untapered. For the large-scale cause, such as the wind.
+const REACH_GLOBAL = 1
+# Two-scale reach: the explained part untapered and the rest tapered. For a floe, which
+# feels both.
+const REACH_BOTH = 2
+# Verdict on an observation: it was assimilated.
+const VERDICT_USED = 0
+# Verdict on an observation: its value was NaN.
+const VERDICT_MISSING = 1
+# Verdict on an observation: it lay too far from the ensemble's prediction.
+const VERDICT_OUTLIER = 2
+# Shape: a drifter of no size, which does not spin. Its extent is empty.
+const SHAPE_POINT = 0
+# Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2)
+# and the ratio of its axes (1 to 100).
+const SHAPE_ELLIPSE = 1
+# Shape: a polygon that does not cross itself. Its extent is x and y (m) of each of 3 to
+# 20,000 vertices at angle 0, about any origin and of either winding.
+const SHAPE_POLYGON = 2
+# Layer: the one under the ice.
+const LAYER_UPPER = 0
+# Layer: the one on the sea floor.
+const LAYER_LOWER = 1
+# Kind of QG model: one ocean, with arrays of double.
+const QG_F64 = 0
+# Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+const QG_F32 = 1
+# Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+const QG_ENSEMBLE = 2
+# Noise: what the model states, or in a calibration what a test of the series picks.
+const NOISE_DEFAULT = 0
+# Noise: constant, which gives a Gaussian density.
+const NOISE_ADDITIVE = 1
+# Noise: constant, with a stochastic damping (SPEKF).
+const NOISE_SPEKF = 2
+# Noise: that of each real value depends on that value.
+const NOISE_MARGINAL = 3
+# Noise: it depends on a complex mode's distance from its mean.
+const NOISE_RADIAL = 4
+# Noise: that of each part of a complex mode depends on both parts.
+const NOISE_JOINT = 5
+# Modes to integrate: the real and imaginary part of each upper-layer mode of a model,
+# m^2/s.
+const MODES_OCEAN = 0
+# Modes to integrate: those, followed by the same values of the lower layer on shared noise.
+const MODES_TWO_LAYERS = 1
+# Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+const MODES_WIND = 2
+# Modes to integrate: a calibration's processes in order, then any lower layers.
+const MODES_CALIBRATED = 3
+
+"""
+A list of fitted processes, to be integrated or written as a model text.
+"""
+abstract type Calibration end
+
+"""
+An ensemble forecast of ocean, wind and floes, with its filter.
+"""
+abstract type Engine end
+
+"""
+An ensemble of stochastic modes, kept in single precision.
+"""
+abstract type Integrator end
+
+"""
+The local ensemble transform Kalman filter, for a host's own ensemble.
+"""
+abstract type Letkf end
+
+"""
+The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an ensemble.
+"""
+abstract type Qg end
+
+"""
+The library that is linked.
+"""
+Base.@kwdef struct Library
+    # Its NILAS_ABI_VERSION.
+    abi_version::Int64 = 0
+    # Its release: major, minor and patch.
+    release::NTuple{3,Int64} = ntuple(_ -> 0, 3)
+    # The NILAS_ISA_ value that NILAS_ISA_AUTO means here.
+    isa::Int64 = 0
+    # 1 if it has threads and the create calls; 0 in a bare-metal build.
+    is_hosted::Int64 = 0
+end
+
+"""
+Why a call failed. A call that succeeds leaves it alone.
+"""
+Base.@kwdef struct Error
+    # The status that the call returned.
+    status::Int64 = 0
+    # The element at fault counted from 0, or a text's line counted from 1; -1 if there is
+    # none.
+    index::Int64 = 0
+    # The argument, its value and its limit, in UTF-8 and ended by a zero byte.
+    message::NTuple{240,UInt8} = ntuple(_ -> 0, 240)
+end
+
+"""
+Eddies with no preferred direction, for a region that has no calibrated model.
+"""
+Base.@kwdef struct Eddies
+    # 1 to use them in place of the model's ocean, 0 not to.
+    enabled::Int64 = 0
+    # The standard deviation of each component of the current, m/s.
+    speed::Float64 = 0
+    # The length l in a mode's velocity variance, which goes as 1 / (1 + (k l)^2)^2, m.
+    scale_m::Float64 = 0
+    # The decorrelation time of the largest eddies, s.
+    lifetime_s::Float64 = 0
+end
+
+"""
+The QG model's physical constants.
+"""
+Base.@kwdef struct QgParameters
+    # The deformation radius, m.
+    deformation_radius::Float64 = 0
+    # The upper layer's depth over the lower's.
+    depth_ratio::Float64 = 0
+    # The upper layer's background flow along x, m/s.
+    upper_flow::Float64 = 0
+    # The same for the lower layer, m/s.
+    lower_flow::Float64 = 0
+    # The quadratic drag on the upper layer, 1/m.
+    surface_drag::Float64 = 0
+    # The linear drag on the lower layer, 1/s.
+    bottom_drag::Float64 = 0
+end
+
+"""
+The constants of the drag laws.
+"""
+Base.@kwdef struct Physics
+    # Density of sea water, kg/m^3.
+    ocean_density::Float64 = 0
+    # Density of ice, kg/m^3.
+    ice_density::Float64 = 0
+    # Density of air, kg/m^3.
+    air_density::Float64 = 0
+    # Drag coefficient between ice and water.
+    ocean_drag::Float64 = 0
+    # Drag coefficient between ice and air.
+    air_drag::Float64 = 0
+    # Coriolis parameter, 1/s; negative in the south.
+    coriolis::Float64 = 0
+    # The angle from the water's relative velocity to its stress, rad; negative in the
+    # south.
+    turning_angle::Float64 = 0
+end
+
+"""
+How an observation's weight falls with distance.
+"""
+Base.@kwdef struct Taper
+    # A NILAS_TAPER_ value.
+    kind::Int64 = 0
+    # Its length, m, which must be above 0.
+    length_m::Float64 = 0
+end
+
+"""
+The engine's settings. Fill them with nilas_engine_config_default or
+nilas_engine_config_open.
+"""
+Base.@kwdef mutable struct EngineConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(EngineConfig)
+    # The size of the ensemble. Multiples of 16 waste no lanes.
+    members::Int64 = 0
+    # Fixes every random draw.
+    seed::Int64 = 0
+    # Threads, the caller's included. The result does not depend on them.
+    threads::Int64 = 0
+    # A NILAS_ISA_ value.
+    isa::Int64 = 0
+    # The time at which the engine starts, s, from any epoch.
+    start_time_s::Float64 = 0
+    # The box's corner of least x and y, m.
+    origin_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # The side of the square box, m.
+    box_m::Float64 = 0
+    # 1 if positions wrap around the box; 0 if sightings outside it are not used.
+    periodic::Int64 = 0
+    # The stochastic forecast keeps the modes with |k| below this, in waves per box.
+    cutoff::Int64 = 0
+    # The fewest points a side of the grid of currents.
+    min_grid_points::Int64 = 0
+    # The most floes adrift at once.
+    max_floes::Int64 = 0
+    # The most remembered floes at once.
+    max_remembered_floes::Int64 = 0
+    # The most remembered oceans at once.
+    max_remembered_oceans::Int64 = 0
+    # A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    forecast::Int64 = 0
+    # May take the place of the model's ocean in the stochastic forecast.
+    eddies::Eddies = Eddies()
+    # The noise of the ocean's modes: NILAS_NOISE_DEFAULT (the model's), _ADDITIVE or
+    # _SPEKF.
+    ocean_noise::Int64 = 0
+    # A NILAS_LOWER_ value. The QG forecast always has a lower layer.
+    lower_layer::Int64 = 0
+    # The longest step of the ocean, s.
+    ocean_step_s::Float64 = 0
+    # The standard deviation of each component of a uniform current, m/s; 0 for none.
+    mean_current_std::Float64 = 0
+    # Its decorrelation time, s.
+    mean_current_time_s::Float64 = 0
+    # The constants of the QG forecast.
+    qg::QgParameters = QgParameters()
+    # The points a side of its grid: even, with no prime factor above 5.
+    qg_grid_points::Int64 = 0
+    # The variance that it adds to an upper-layer mode per time, over damping times
+    # variance.
+    qg_noise::Float64 = 0
+    # How long its members run before the start, s.
+    qg_spin_up_s::Float64 = 0
+    # The noise of the wind's modes, as for ocean_noise.
+    wind_noise::Int64 = 0
+    # A factor on the wind's variation across the box.
+    wind_variation::Float64 = 0
+    # The standard deviation of each component of the error in a known wind, m/s.
+    wind_error::Float64 = 0
+    # The constants of the drag laws.
+    physics::Physics = Physics()
+    # The longest step of the floes and the wind, s.
+    floe_step_s::Float64 = 0
+    # The random force on each floe, as the standard deviation of each component of the
+    # velocity that it causes, m/s; 0 for none.
+    jostle_speed::Float64 = 0
+    # The random torque, likewise as a spin, rad/s.
+    jostle_spin::Float64 = 0
+    # The decorrelation time of both, s.
+    jostle_time_s::Float64 = 0
+    # A NILAS_FILTER_ value.
+    filter::Int64 = 0
+    # The localisation.
+    taper::Taper = Taper()
+    # The most observations in one local problem of the LETKF; a sighting gives up to three.
+    max_local_observations::Int64 = 0
+    # A factor on the prior anomalies of what is observed; 1 for none.
+    inflation::Float64 = 0
+    # The share of the spread lost in an analysis that is given back; 0 for none.
+    relaxation::Float64 = 0
+    # Observations further than this many standard deviations from the forecast are not
+    # used.
+    outlier_sigmas::Float64 = 0
+    # The error of each coordinate of a sighted position, m.
+    position_error_m::Float64 = 0
+    # The error of a sighted angle, rad.
+    angle_error::Float64 = 0
+    # The error of a sighted turn, rad.
+    turn_error::Float64 = 0
+    # The memory with which the ocean's amplitude, the random force and the inflation follow
+    # the innovations, s; 0 holds them fixed.
+    adaptation_time_s::Float64 = 0
+end
+
+"""
+A current or wind on a rectilinear grid: linear between nodes, constant beyond the last of
+them.
+
+An axis of one node means no variation along it, so a time series has one x and one y.
+"""
+Base.@kwdef mutable struct Field
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(Field)
+    # Increasing x, m, or longitude, rad.
+    x::Ptr{Float64} = C_NULL
+    # The number of x.
+    x_length::Int64 = 0
+    # Increasing y, m, or latitude, rad.
+    y::Ptr{Float64} = C_NULL
+    # The number of y.
+    y_length::Int64 = 0
+    # Increasing times, s.
+    times::Ptr{Float64} = C_NULL
+    # The number of times.
+    times_length::Int64 = 0
+    # The component along x, m/s: x fastest, then y, time and member. One member serves all.
+    # A value that is NaN, infinite or above 200 m/s marks land, which is at rest.
+    u::Ptr{Float64} = C_NULL
+    # The number of u.
+    u_length::Int64 = 0
+    # The component along y, likewise.
+    v::Ptr{Float64} = C_NULL
+    # The number of v.
+    v_length::Int64 = 0
+end
+
+"""
+One look at one floe. Start from zeros, which are the defaults.
+"""
+Base.@kwdef struct Sighting
+    # The id from nilas_engine_add_floe.
+    floe::Int64 = 0
+    # The centroid, m; both NaN if it was not seen.
+    position::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # A NILAS_ROTATION_ value.
+    rotation_kind::Int64 = 0
+    # The angle or the turn, rad; NaN if it was not seen.
+    rotation::Float64 = 0
+    # When it was seen, less the engine's present, s; within an hour either way.
+    delay_s::Float64 = 0
+    # The error of each coordinate, m; 0 for the configured one.
+    position_error_m::Float64 = 0
+    # The error of the angle or the turn, rad; 0 for the configured one.
+    rotation_error::Float64 = 0
+end
+
+"""
+What became of one sighting.
+"""
+Base.@kwdef struct Outcome
+    # The NILAS_FATE_ of its position.
+    position::Int64 = 0
+    # The NILAS_FATE_ of its angle or turn.
+    rotation::Int64 = 0
+    # The sighted less the forecast position, m; 0 if there was no forecast.
+    innovation_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # The standard deviation expected of that, m; 0 if there was no forecast.
+    expected_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+end
+
+"""
+How the positions that one analysis used compare with their forecasts; zeros if there are
+none.
+"""
+Base.@kwdef struct Innovations
+    # The positions used.
+    used::Int64 = 0
+    # The rms of a coordinate's innovation, m.
+    rms_m::Float64 = 0
+    # The rms expected, m.
+    expected_rms_m::Float64 = 0
+    # The mean squared innovation over its expected variance; 1 for a consistent filter.
+    chi_square::Float64 = 0
+    # The pairs of neighbouring floes behind pair_chi_square.
+    pairs::Int64 = 0
+    # The same for differences between neighbours, where the wind cancels and the ocean
+    # remains.
+    pair_chi_square::Float64 = 0
+end
+
+"""
+An engine's sizes, its time, and the factors that it has learnt, which start at 1.
+"""
+Base.@kwdef struct EngineStatus
+    # The present, s.
+    time_s::Float64 = 0
+    # The points a side of the grid of currents.
+    grid_points::Int64 = 0
+    # The ocean's modes are those of nilas_modes_list with this cutoff.
+    cutoff::Int64 = 0
+    # The number of those modes.
+    modes::Int64 = 0
+    # How many QG members have blown up and been replaced by copies of others.
+    replaced_members::Int64 = 0
+    # The factor on the standard deviation of the stochastic ocean, or of the QG forecast's
+    # noise.
+    ocean_amplitude::Float64 = 0
+    # The factor on the configured jostle_speed.
+    jostle_speed::Float64 = 0
+    # The factor on the configured jostle_spin.
+    jostle_spin::Float64 = 0
+    # The factor on the configured inflation.
+    inflation::Float64 = 0
+end
+
+"""
+Where a floe is and how it moves.
+"""
+Base.@kwdef struct Motion
+    # Position of the centroid, m.
+    position::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Rotation of the outline, rad.
+    angle::Float64 = 0
+    # Velocity of the centroid, m/s.
+    velocity::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Angular velocity, rad/s.
+    spin::Float64 = 0
+end
+
+"""
+What a position means. Zeros are a plane without edges.
+"""
+Base.@kwdef struct Geometry
+    # A NILAS_GEOMETRY_ value.
+    kind::Int64 = 0
+    # A plane's period along x and y, m; 0 leaves that axis open.
+    period_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # A sphere's radius, m; 0 for the Earth's.
+    radius_m::Float64 = 0
+end
+
+"""
+A filter's sizes and settings. Fill them with nilas_letkf_config_default.
+"""
+Base.@kwdef mutable struct LetkfConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(LetkfConfig)
+    # The ensemble's size, 2 to 10,000. It has no default.
+    members::Int64 = 0
+    # The most observations that one call may bring, missing ones included. It starts at 0.
+    max_observations::Int64 = 0
+    # The localisation. Its length has no default.
+    taper::Taper = Taper()
+    # What positions mean. Default: a plane without edges.
+    geometry::Geometry = Geometry()
+    # The most observations that one point uses; beyond it the nearest are kept. Default: no
+    # cap.
+    max_local_observations::Int64 = 0
+    # The factor on the prior anomalies, 1 (the default) to 10. A forgetting factor f on the
+    # covariance is 1 / sqrt(f) here. It fades out where a point's weights sum to less than
+    # 1.
+    inflation::Float64 = 0
+    # The share of the standard deviation lost in the update that is given back, 0 to 1.
+    relaxation::Float64 = 0
+    # Rejects an observation further from the ensemble mean than this many times
+    # sqrt(error^2 + ensemble variance); 0 rejects none.
+    outlier_threshold::Float64 = 0
+    # Solves local problems only on a grid with this spacing, in the units of the positions,
+    # which is faster and approximate; zeros give every point its own.
+    weight_spacing::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Makes room for the two-scale analysis with up to this many regressors; 0 for no room.
+    max_regressors::Int64 = 0
+    # Threads, the caller's included. The result does not depend on them.
+    threads::Int64 = 0
+    # A NILAS_ISA_ value.
+    isa::Int64 = 0
+end
+
+"""
+What one analysis did.
+"""
+Base.@kwdef struct LetkfReport
+    # Observations that passed the tests.
+    used::Int64 = 0
+    # Observations whose value was NaN.
+    missing::Int64 = 0
+    # Observations that failed the outlier test.
+    outliers::Int64 = 0
+    # Points with an observation in reach. The others keep their bits.
+    analysed_points::Int64 = 0
+    # Points with more in reach than max_local_observations.
+    capped_points::Int64 = 0
+    # The rms of innovation / sqrt(error^2 + ensemble variance): near 1 for a consistent
+    # filter.
+    innovation_ratio::Float64 = 0
+end
+
+"""
+A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs no
+destroying.
+"""
+Base.@kwdef struct Floe
+    # Area, m^2; 0 for a drifter.
+    area_m2::Float64 = 0
+    # The centroid in the outline's own coordinates, m.
+    centroid_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # The polar moment of the area about the centroid, m^4.
+    polar_moment_m4::Float64 = 0
+    # Thickness, m.
+    thickness_m::Float64 = 0
+    # The number of points at which its forces need the water and the air.
+    sample_points::Int64 = 0
+    # For the library alone.
+    internal::NTuple{64,Int64} = ntuple(_ -> 0, 64)
+end
+
+"""
+How floes are stepped. Fill it with nilas_drift_config_default.
+"""
+Base.@kwdef mutable struct DriftConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(DriftConfig)
+    # The constants of the drag laws.
+    physics::Physics = Physics()
+    # The longest step, s, from 1 s to a day. Any of them is stable.
+    step_s::Float64 = 0
+    # A NILAS_ISA_ value.
+    isa::Int64 = 0
+end
+
+"""
+The water and the air at one point.
+"""
+Base.@kwdef struct Ambient
+    # Ocean current, m/s.
+    ocean::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Wind, m/s.
+    wind::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+end
+
+"""
+The forces on a floe, averaged over its area. Times the area they are in N and N m.
+"""
+Base.@kwdef struct Forces
+    # Force per area, N/m^2.
+    stress::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Torque about the centroid per area, N/m.
+    torque::Float64 = 0
+    # Acceleration of the centroid, m/s^2.
+    acceleration::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # Angular acceleration, rad/s^2.
+    angular_acceleration::Float64 = 0
+end
+
+"""
+A QG model's grid, step and physics. Fill them with nilas_qg_config_default.
+"""
+Base.@kwdef mutable struct QgConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(QgConfig)
+    # NILAS_QG_F64 (the default), NILAS_QG_F32 or NILAS_QG_ENSEMBLE.
+    kind::Int64 = 0
+    # The oceans of an ensemble, up to 65,536; otherwise 1.
+    members::Int64 = 0
+    # The threads of an ensemble, the caller's included; otherwise 1.
+    threads::Int64 = 0
+    # Grid points along x: even, 8 to 4,096, with no prime factor above 5.
+    nx::Int64 = 0
+    # The same along y.
+    ny::Int64 = 0
+    # The box's side along x, m.
+    length_x::Float64 = 0
+    # The same along y, m.
+    length_y::Float64 = 0
+    # The time step, s. It is stable while the flow crosses less than a quarter of a cell in
+    # one.
+    step::Float64 = 0
+    # The physical constants.
+    parameters::QgParameters = QgParameters()
+    # 1 to damp small scales; 0 to cut them off, which conserves energy and enstrophy.
+    filter::Int64 = 0
+    # A NILAS_ISA_ value.
+    isa::Int64 = 0
+end
+
+"""
+The progress and the invariants of a single QG ocean.
+"""
+Base.@kwdef struct QgStatus
+    # The steps taken so far.
+    steps::Int64 = 0
+    # The eddies' kinetic and potential energy per unit mass, m^2/s^2.
+    energy::Float64 = 0
+    # Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
+    enstrophy::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+end
+
+"""
+What a model text describes.
+"""
+Base.@kwdef struct ModelSummary
+    # The side of the box in which its ocean was calibrated, m.
+    box_m::Float64 = 0
+    # 1 if it has a lower layer too.
+    has_lower_layer::Int64 = 0
+end
+
+"""
+An evenly spaced grid whose fields have x fastest, with x and y increasing.
+"""
+Base.@kwdef mutable struct Grid
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(Grid)
+    # The points along x and y, from 3 to 16,384.
+    points::NTuple{2,Int64} = ntuple(_ -> 0, 2)
+    # The spacing along x and y, m.
+    spacing_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # 1 if the fields wrap round; 0 to remove their linear trends.
+    periodic::Int64 = 0
+end
+
+"""
+An integrator's settings. Fill them with nilas_integrator_config_default.
+"""
+Base.@kwdef mutable struct IntegratorConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(IntegratorConfig)
+    # A NILAS_MODES_ value.
+    modes::Int64 = 0
+    # The ensemble's size, from 1 to 2^20.
+    members::Int64 = 0
+    # Fixes every member's noise, whatever the ensemble's size.
+    seed::Int64 = 0
+    # An ocean has the modes of nilas_modes_list with this cutoff.
+    cutoff::Int64 = 0
+    # The side of an ocean's box, m.
+    box_m::Float64 = 0
+    # A NILAS_NOISE_ value, which replaces every process's own.
+    noise::Int64 = 0
+    # A NILAS_ISA_ value.
+    isa::Int64 = 0
+end
+
+"""
+How to fit a series. Fill it with nilas_fit_config_default.
+"""
+Base.@kwdef mutable struct FitConfig
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(FitConfig)
+    # The time between samples, s.
+    interval_s::Float64 = 0
+    # A NILAS_NOISE_ value. By default a series that passes as Gaussian gets additive noise,
+    # and any other radial (if complex) or marginal (if real).
+    noise::Int64 = 0
+    # A series that lasts fewer decorrelation times than this is NILAS_POOR_SERIES.
+    least_decorrelations::Float64 = 0
+end
+
+"""
+A fitted process, du = (-damping + i frequency)(u - mean) dt + noise, and its series.
+"""
+Base.@kwdef struct Fit
+    # The process's place in its calibration, from 0.
+    process::Int64 = 0
+    # 1 if it is real, 2 if complex.
+    values::Int64 = 0
+    # The real and imaginary part of its mean, in the series' units.
+    mean::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # The mean of |u - mean|^2, in the series' units squared.
+    variance::Float64 = 0
+    # The inverse of its decorrelation time, 1/s; always positive.
+    damping::Float64 = 0
+    # Its frequency, rad/s.
+    frequency::Float64 = 0
+    # The NILAS_NOISE_ that drives it.
+    noise::Int64 = 0
+    # The samples used, without the gaps.
+    samples::Int64 = 0
+    # The series' skewness; 0 for a complex one.
+    skewness::Float64 = 0
+    # The series' kurtosis, over its real and imaginary parts together.
+    kurtosis::Float64 = 0
+    # 1 if the series passes as Gaussian.
+    is_gaussian::Int64 = 0
+    # 1 if the autocorrelation's integral gave no damping, so that its decay was fitted.
+    used_fallback::Int64 = 0
+    # The rms distance from the series' autocorrelation to the process's.
+    autocorrelation_error::Float64 = 0
+end
+
+"""
+How a long run of a fitted process compares with its series.
+"""
+Base.@kwdef struct Agreement
+    # The run's variance over the series'. Its sampling error is about 1%.
+    variance_ratio::Float64 = 0
+    # The run's kurtosis.
+    kurtosis::Float64 = 0
+    # The largest difference between the two distribution functions, from 0 to 1.
+    density_distance::Float64 = 0
+end
+
+"""
+Describes the library.
+"""
+function version()
+    library = Ref(Library())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_version(
+        library::Ptr{Library},
+        sizeof(Library)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return library[]
+end
+
+"""
+Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if not.
+"""
+function isa_check(isa::Integer)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_isa_check(
+        isa::Int32,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the bytes that nilas_engine_init needs for these settings and this model.
+"""
+function engine_workspace_bytes(config::EngineConfig, model::String)
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_workspace_bytes(
+        Ref(config)::Ptr{EngineConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Sets up an engine with no floes in `workspace`, with members drawn from the model's climate.
+
+`model` is the text of a model file, or empty for the built-in one; it is not needed
+afterwards. `grid_points`, unless null, receives the points a side of the grid of
+nilas_engine_currents.
+"""
+function engine_init(config::EngineConfig, model::String, workspace::DenseArray{UInt8})
+    engine = Ref(Ptr{Engine}(0))
+    grid_points = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_init(
+        Ref(config)::Ptr{EngineConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        workspace::Ptr{UInt8},
+        Base.length(workspace)::Int64,
+        engine::Ptr{Ptr{Engine}},
+        grid_points::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return engine[], grid_points[]
+end
+
+"""
+As nilas_engine_init, in a workspace from the heap.
+"""
+function engine_create(config::EngineConfig, model::String)
+    engine = Ref(Ptr{Engine}(0))
+    grid_points = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_create(
+        Ref(config)::Ptr{EngineConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        engine::Ptr{Ptr{Engine}},
+        grid_points::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return engine[], grid_points[]
+end
+
+"""
+Ends an engine's threads, and frees its workspace if that came from the heap.
+"""
+function engine_destroy(engine::Ptr{Engine})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_destroy(
+        engine::Ptr{Engine},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+
+`floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
+"""
+function engine_add_floe(
+    engine::Ptr{Engine},
+    shape::Integer,
+    extent::DenseArray{Float64},
+    thickness_m::Real,
+)
+    floe = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_add_floe(
+        engine::Ptr{Engine},
+        shape::Int32,
+        extent::Ptr{Float64},
+        Base.length(extent)::Int64,
+        thickness_m::Float64,
+        floe::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return floe[]
+end
+
+"""
+Lets go of a floe, adrift or remembered, and frees its place.
+"""
+function engine_remove_floe(engine::Ptr{Engine}, floe::Integer)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_remove_floe(
+        engine::Ptr{Engine},
+        floe::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Starts the interval over which a floe's next NILAS_ROTATION_TURN is measured. Its first
+position and every sighted turn do that too.
+"""
+function engine_start_turn(engine::Ptr{Engine}, floe::Integer)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_start_turn(
+        engine::Ptr{Engine},
+        floe::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Keeps a floe as it is now, under the new id `remembered`. Later sightings go on correcting
+the copy until nilas_engine_remove_floe.
+"""
+function engine_remember_floe(engine::Ptr{Engine}, floe::Integer)
+    remembered = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_remember_floe(
+        engine::Ptr{Engine},
+        floe::Int64,
+        remembered::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return remembered[]
+end
+
+"""
+Keeps the present ocean under the new id `ocean`. Later sightings go on correcting it until
+nilas_engine_forget_ocean; holding each for a fixed time makes a fixed-lag smoother.
+"""
+function engine_remember_ocean(engine::Ptr{Engine})
+    ocean = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_remember_ocean(
+        engine::Ptr{Engine},
+        ocean::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return ocean[]
+end
+
+"""
+Lets go of a remembered ocean.
+"""
+function engine_forget_ocean(engine::Ptr{Engine}, ocean::Integer)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_forget_ocean(
+        engine::Ptr{Engine},
+        ocean::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the size of a checkpoint of the present state. It grows with the floes and oceans
+held.
+"""
+function engine_checkpoint_bytes(engine::Ptr{Engine})
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_checkpoint_bytes(
+        engine::Ptr{Engine},
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
+"""
+function engine_save(engine::Ptr{Engine}, checkpoint::DenseArray{UInt8})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_save(
+        engine::Ptr{Engine},
+        checkpoint::Ptr{UInt8},
+        Base.length(checkpoint)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Takes on the state of a checkpoint, ids included.
+
+The members, the box and the kind of forecast must be those of the engine that saved it.
+With the same settings the run goes on with the same bits as if it had never stopped.
+"""
+function engine_restore(engine::Ptr{Engine}, checkpoint::DenseArray{UInt8})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_restore(
+        engine::Ptr{Engine},
+        checkpoint::Ptr{UInt8},
+        Base.length(checkpoint)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Fills `config` with the paper's physics and errors, for a box of side `box_m` (m) that
+starts at the origin and wraps.
+"""
+function engine_config_default(box_m::Real)
+    config = Ref(EngineConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_config_default(
+        box_m::Float64,
+        config::Ptr{EngineConfig},
+        sizeof(EngineConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box is
+padded around the rectangle, so that no eddy wraps from one side to the other.
+"""
+function engine_config_open(
+    x_min_m::Real,
+    y_min_m::Real,
+    x_max_m::Real,
+    y_max_m::Real,
+    latitude::Real,
+)
+    config = Ref(EngineConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_config_open(
+        x_min_m::Float64,
+        y_min_m::Float64,
+        x_max_m::Float64,
+        y_max_m::Float64,
+        latitude::Float64,
+        config::Ptr{EngineConfig},
+        sizeof(EngineConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that suits
+the pair.
+"""
+function engine_config_method(forecast::Integer, filter::Integer, config::EngineConfig)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_config_method(
+        forecast::Int32,
+        filter::Int32,
+        Ref(config)::Ptr{EngineConfig},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Forecasts to `time_s` (s), which may be the present but not earlier.
+
+`wind` may be null. If not, it is a known wind of one member, in the box's coordinates and
+covering the interval, and the wind's modes carry only its error.
+"""
+function engine_advance(engine::Ptr{Engine}, time_s::Real, wind::Union{Field,Nothing})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_advance(
+        engine::Ptr{Engine},
+        time_s::Float64,
+        optional(wind)::Ptr{Field},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Corrects the ensemble with sightings made at about the present time, at most one a floe.
+
+`outcomes` is empty or as long as `sightings`. An `innovations_size` of 0 asks for none.
+"""
+function engine_assimilate(
+    engine::Ptr{Engine},
+    sightings::DenseArray{Sighting},
+    outcomes::DenseArray{Outcome},
+)
+    innovations = Ref(Innovations())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_assimilate(
+        engine::Ptr{Engine},
+        sightings::Ptr{Sighting},
+        Base.length(sightings)::Int64,
+        sizeof(Sighting)::Int64,
+        outcomes::Ptr{Outcome},
+        Base.length(outcomes)::Int64,
+        sizeof(Outcome)::Int64,
+        innovations::Ptr{Innovations},
+        sizeof(Innovations)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return innovations[]
+end
+
+"""
+Reads an engine's status.
+"""
+function engine_describe(engine::Ptr{Engine})
+    status = Ref(EngineStatus())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_describe(
+        engine::Ptr{Engine},
+        status::Ptr{EngineStatus},
+        sizeof(EngineStatus)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return status[]
+end
+
+"""
+Reads the settings that an engine was made with, and the instruction set that it uses.
+"""
+function engine_get_config(engine::Ptr{Engine})
+    config = Ref(EngineConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_get_config(
+        engine::Ptr{Engine},
+        config::Ptr{EngineConfig},
+        sizeof(EngineConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Reads the mean and the standard deviation of the currents along x and y, m/s.
+
+`ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value. Each
+array has grid_points^2 values, x fastest; point i lies at origin_m + i box_m / grid_points.
+"""
+function engine_currents(
+    engine::Ptr{Engine},
+    ocean::Integer,
+    layer::Integer,
+    u::DenseArray{Float64},
+    v::DenseArray{Float64},
+    u_std::DenseArray{Float64},
+    v_std::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_currents(
+        engine::Ptr{Engine},
+        ocean::Int64,
+        layer::Int32,
+        u::Ptr{Float64},
+        Base.length(u)::Int64,
+        v::Ptr{Float64},
+        Base.length(v)::Int64,
+        u_std::Ptr{Float64},
+        Base.length(u_std)::Int64,
+        v_std::Ptr{Float64},
+        Base.length(v_std)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the streamfunction's modes about origin_m, m^2/s, in the order of nilas_modes_list.
+
+`mean` receives each mode's real and imaginary part, and `spread` the rms of |mode - mean|.
+"""
+function engine_modes(
+    engine::Ptr{Engine},
+    ocean::Integer,
+    layer::Integer,
+    mean::DenseArray{Float64},
+    spread::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_modes(
+        engine::Ptr{Engine},
+        ocean::Int64,
+        layer::Int32,
+        mean::Ptr{Float64},
+        Base.length(mean)::Int64,
+        spread::Ptr{Float64},
+        Base.length(spread)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
+
+For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where
+X and Y go once round across the box. Under a known wind, m less its climate's mean is that
+wind's error, scaled up to the climate.
+"""
+function engine_wind(
+    engine::Ptr{Engine},
+    mean::DenseArray{Float64},
+    spread::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_wind(
+        engine::Ptr{Engine},
+        mean::Ptr{Float64},
+        Base.length(mean)::Int64,
+        spread::Ptr{Float64},
+        Base.length(spread)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the mean and the standard deviation of a floe that has been sighted, or a remembered
+one.
+"""
+function engine_floe(engine::Ptr{Engine}, floe::Integer)
+    mean = Ref(Motion())
+    spread = Ref(Motion())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_engine_floe(
+        engine::Ptr{Engine},
+        floe::Int64,
+        mean::Ptr{Motion},
+        spread::Ptr{Motion},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return mean[], spread[]
+end
+
+"""
+Fills `config`. The host must then set members, max_observations and taper.length_m.
+"""
+function letkf_config_default()
+    config = Ref(LetkfConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_config_default(
+        config::Ptr{LetkfConfig},
+        sizeof(LetkfConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Gives the bytes that nilas_letkf_init needs, whatever the number of points and variables.
+"""
+function letkf_workspace_bytes(config::LetkfConfig)
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_workspace_bytes(
+        Ref(config)::Ptr{LetkfConfig},
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Sets up a filter in `workspace`.
+"""
+function letkf_init(config::LetkfConfig, workspace::DenseArray{UInt8})
+    letkf = Ref(Ptr{Letkf}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_init(
+        Ref(config)::Ptr{LetkfConfig},
+        workspace::Ptr{UInt8},
+        Base.length(workspace)::Int64,
+        letkf::Ptr{Ptr{Letkf}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return letkf[]
+end
+
+"""
+As nilas_letkf_init, in a workspace from the heap.
+"""
+function letkf_create(config::LetkfConfig)
+    letkf = Ref(Ptr{Letkf}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_create(
+        Ref(config)::Ptr{LetkfConfig},
+        letkf::Ptr{Ptr{Letkf}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return letkf[]
+end
+
+"""
+Ends a filter's threads, and frees its workspace if that came from the heap.
+"""
+function letkf_destroy(letkf::Ptr{Letkf})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_destroy(
+        letkf::Ptr{Letkf},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the settings that a filter was made with, and the instruction set that it uses.
+"""
+function letkf_get_config(letkf::Ptr{Letkf})
+    config = Ref(LetkfConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_get_config(
+        letkf::Ptr{Letkf},
+        config::Ptr{LetkfConfig},
+        sizeof(LetkfConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Replaces an ensemble by its analysis. There may be no points, or no observations.
+
+In Fortran's order the observations are `values`(n), their standard deviations `errors`(n),
+their positions `sites`(2, n), and what each member would observe, `predicted`(n, members).
+A value of NaN is missing. The ensemble is `state`(points, variables, members), in any
+units, at `positions`(2, points). `mask`(points) is empty, or 0 at points to leave alone,
+such as land.
+
+A point's result has the same bits whichever other points are in the call, so a host may
+split its points over calls or MPI ranks. A `report_size` of 0 asks for no report.
+"""
+function letkf_analyse(
+    letkf::Ptr{Letkf},
+    values::DenseArray{Float64},
+    errors::DenseArray{Float64},
+    sites::DenseArray{Float64},
+    predicted::DenseArray{Float64},
+    positions::DenseArray{Float64},
+    mask::DenseArray{Int32},
+    variables::Integer,
+    state::DenseArray{Float64},
+)
+    report = Ref(LetkfReport())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_analyse(
+        letkf::Ptr{Letkf},
+        values::Ptr{Float64},
+        Base.length(values)::Int64,
+        errors::Ptr{Float64},
+        Base.length(errors)::Int64,
+        sites::Ptr{Float64},
+        Base.length(sites)::Int64,
+        predicted::Ptr{Float64},
+        Base.length(predicted)::Int64,
+        positions::Ptr{Float64},
+        Base.length(positions)::Int64,
+        mask::Ptr{Int32},
+        Base.length(mask)::Int64,
+        variables::Int64,
+        state::Ptr{Float64},
+        Base.length(state)::Int64,
+        report::Ptr{LetkfReport},
+        sizeof(LetkfReport)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return report[]
+end
+
+"""
+As nilas_letkf_analyse, but does not taper the part of the predictions that regressors
+explain.
+
+`regressors`(count, members) are a few numbers of each member that move all its observations
+together, such as its mean wind. Call once for each array that needs its own NILAS_REACH_
+value.
+"""
+function letkf_analyse_two_scale(
+    letkf::Ptr{Letkf},
+    regressors::DenseArray{Float64},
+    reach::Integer,
+    values::DenseArray{Float64},
+    errors::DenseArray{Float64},
+    sites::DenseArray{Float64},
+    predicted::DenseArray{Float64},
+    positions::DenseArray{Float64},
+    mask::DenseArray{Int32},
+    variables::Integer,
+    state::DenseArray{Float64},
+)
+    report = Ref(LetkfReport())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_analyse_two_scale(
+        letkf::Ptr{Letkf},
+        regressors::Ptr{Float64},
+        Base.length(regressors)::Int64,
+        reach::Int32,
+        values::Ptr{Float64},
+        Base.length(values)::Int64,
+        errors::Ptr{Float64},
+        Base.length(errors)::Int64,
+        sites::Ptr{Float64},
+        Base.length(sites)::Int64,
+        predicted::Ptr{Float64},
+        Base.length(predicted)::Int64,
+        positions::Ptr{Float64},
+        Base.length(positions)::Int64,
+        mask::Ptr{Int32},
+        Base.length(mask)::Int64,
+        variables::Int64,
+        state::Ptr{Float64},
+        Base.length(state)::Int64,
+        report::Ptr{LetkfReport},
+        sizeof(LetkfReport)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return report[]
+end
+
+"""
+Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
+"""
+function letkf_verdicts(letkf::Ptr{Letkf}, verdicts::DenseArray{Int32})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_letkf_verdicts(
+        letkf::Ptr{Letkf},
+        verdicts::Ptr{Int32},
+        Base.length(verdicts)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100
+m.
+"""
+function floe_init(shape::Integer, extent::DenseArray{Float64}, thickness_m::Real)
+    floe = Ref(Floe())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_floe_init(
+        shape::Int32,
+        extent::Ptr{Float64},
+        Base.length(extent)::Int64,
+        thickness_m::Float64,
+        floe::Ptr{Floe},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return floe[]
+end
+
+"""
+Fills `config` with the paper's constants, for the northern hemisphere.
+"""
+function drift_config_default()
+    config = Ref(DriftConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_drift_config_default(
+        config::Ptr{DriftConfig},
+        sizeof(DriftConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+(rad).
+"""
+function physics_at_latitude(latitude::Real)
+    physics = Ref(Physics())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_physics_at_latitude(
+        latitude::Float64,
+        physics::Ptr{Physics},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return physics[]
+end
+
+"""
+Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
+flow.
+"""
+function floe_sample_points(floe::Floe, motion::Motion, points::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_floe_sample_points(
+        Ref(floe)::Ptr{Floe},
+        Ref(motion)::Ptr{Motion},
+        points::Ptr{Float64},
+        Base.length(points)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
+"""
+function floe_forces(
+    floe::Floe,
+    physics::Physics,
+    motion::Motion,
+    ambient::DenseArray{Ambient},
+)
+    forces = Ref(Forces())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_floe_forces(
+        Ref(floe)::Ptr{Floe},
+        Ref(physics)::Ptr{Physics},
+        Ref(motion)::Ptr{Motion},
+        ambient::Ptr{Ambient},
+        Base.length(ambient)::Int64,
+        forces::Ptr{Forces},
+        sizeof(Forces)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return forces[]
+end
+
+"""
+Moves every one of a floe's `members` from `start_s` to `end_s` (s) in gridded fields.
+
+`config` may be null, for the defaults. On a periodic plane positions are not wrapped. On a
+sphere they are longitude and latitude (rad), velocities are east and north, angles count
+from east, and the latitude sets the Coriolis parameter and the turning side.
+"""
+function floe_drift(
+    floe::Floe,
+    config::Union{DriftConfig,Nothing},
+    geometry::Geometry,
+    ocean::Field,
+    wind::Field,
+    start_s::Real,
+    end_s::Real,
+    members::DenseArray{Motion},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_floe_drift(
+        Ref(floe)::Ptr{Floe},
+        optional(config)::Ptr{DriftConfig},
+        Ref(geometry)::Ptr{Geometry},
+        Ref(ocean)::Ptr{Field},
+        Ref(wind)::Ptr{Field},
+        start_s::Float64,
+        end_s::Float64,
+        members::Ptr{Motion},
+        Base.length(members)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the bytes that nilas_qg_init needs.
+"""
+function qg_workspace_bytes(config::QgConfig)
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_workspace_bytes(
+        Ref(config)::Ptr{QgConfig},
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Sets up a model at rest in `workspace`.
+"""
+function qg_init(config::QgConfig, workspace::DenseArray{UInt8})
+    qg = Ref(Ptr{Qg}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_init(
+        Ref(config)::Ptr{QgConfig},
+        workspace::Ptr{UInt8},
+        Base.length(workspace)::Int64,
+        qg::Ptr{Ptr{Qg}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return qg[]
+end
+
+"""
+As nilas_qg_init, in a workspace from the heap.
+"""
+function qg_create(config::QgConfig)
+    qg = Ref(Ptr{Qg}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_create(
+        Ref(config)::Ptr{QgConfig},
+        qg::Ptr{Ptr{Qg}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return qg[]
+end
+
+"""
+Ends a model's threads, and frees its workspace if that came from the heap.
+"""
+function qg_destroy(qg::Ptr{Qg})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_destroy(
+        qg::Ptr{Qg},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the settings that a model was made with, and the instruction set that it uses.
+"""
+function qg_get_config(qg::Ptr{Qg})
+    config = Ref(QgConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_get_config(
+        qg::Ptr{Qg},
+        config::Ptr{QgConfig},
+        sizeof(QgConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Advances every member by one step. The first two steps after setting any state cost four
+each.
+
+If a member would blow up then none moves, the status is NILAS_DIVERGED, and in an ensemble
+the error's index names that member.
+"""
+function qg_step(qg::Ptr{Qg})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_step(
+        qg::Ptr{Qg},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the size of a checkpoint. It depends on the settings alone.
+"""
+function qg_checkpoint_bytes(qg::Ptr{Qg})
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_checkpoint_bytes(
+        qg::Ptr{Qg},
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
+"""
+function qg_save(qg::Ptr{Qg}, checkpoint::DenseArray{UInt8})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_save(
+        qg::Ptr{Qg},
+        checkpoint::Ptr{UInt8},
+        Base.length(checkpoint)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Continues from a checkpoint made with the same settings, on any processor. On the same
+instruction set the run has the same bits as if it had not stopped.
+"""
+function qg_restore(qg::Ptr{Qg}, checkpoint::DenseArray{UInt8})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_restore(
+        qg::Ptr{Qg},
+        checkpoint::Ptr{UInt8},
+        Base.length(checkpoint)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Fills `config` with the Beaufort Gyre under ice, on 128 by 128 points in a 200 km box.
+"""
+function qg_config_default()
+    config = Ref(QgConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_config_default(
+        config::Ptr{QgConfig},
+        sizeof(QgConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Sets the potential vorticity of `member` (0 for a single ocean) to white noise of standard
+deviation `deviation`, 1/s.
+"""
+function qg_set_noise(qg::Ptr{Qg}, member::Integer, seed::Integer, deviation::Real)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_set_noise(
+        qg::Ptr{Qg},
+        member::Int64,
+        seed::Int64,
+        deviation::Float64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
+same box, on any grid and in either precision.
+"""
+function qg_set_from(qg::Ptr{Qg}, member::Integer, source::Ptr{Qg})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_set_from(
+        qg::Ptr{Qg},
+        member::Int64,
+        source::Ptr{Qg},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first.
+"""
+function qg_set_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_set_pv(
+        qg::Ptr{Qg},
+        pv::Ptr{Float64},
+        Base.length(pv)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_qg_set_pv, in float, for `member` (0 for a single ocean).
+"""
+function qg_set_pv_f32(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float32})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_set_pv_f32(
+        qg::Ptr{Qg},
+        member::Int64,
+        pv::Ptr{Float32},
+        Base.length(pv)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the potential vorticity `pv`(nx, ny, 2), 1/s.
+"""
+function qg_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_pv(
+        qg::Ptr{Qg},
+        pv::Ptr{Float64},
+        Base.length(pv)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_qg_pv, in float, for `member` (0 for a single ocean).
+"""
+function qg_pv_f32(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float32})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_pv_f32(
+        qg::Ptr{Qg},
+        member::Int64,
+        pv::Ptr{Float32},
+        Base.length(pv)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
+background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y / ny).
+"""
+function qg_velocity(
+    qg::Ptr{Qg},
+    layer::Integer,
+    u::DenseArray{Float64},
+    v::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_velocity(
+        qg::Ptr{Qg},
+        layer::Int32,
+        u::Ptr{Float64},
+        Base.length(u)::Int64,
+        v::Ptr{Float64},
+        Base.length(v)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_qg_velocity, in float, for `member` (0 for a single ocean).
+"""
+function qg_velocity_f32(
+    qg::Ptr{Qg},
+    member::Integer,
+    layer::Integer,
+    u::DenseArray{Float32},
+    v::DenseArray{Float32},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_velocity_f32(
+        qg::Ptr{Qg},
+        member::Int64,
+        layer::Int32,
+        u::Ptr{Float32},
+        Base.length(u)::Int64,
+        v::Ptr{Float32},
+        Base.length(v)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s.
+"""
+function qg_streamfunction(qg::Ptr{Qg}, layer::Integer, psi::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_streamfunction(
+        qg::Ptr{Qg},
+        layer::Int32,
+        psi::Ptr{Float64},
+        Base.length(psi)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_qg_streamfunction, for the kind NILAS_QG_F32.
+"""
+function qg_streamfunction_f32(qg::Ptr{Qg}, layer::Integer, psi::DenseArray{Float32})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_streamfunction_f32(
+        qg::Ptr{Qg},
+        layer::Int32,
+        psi::Ptr{Float32},
+        Base.length(psi)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and imaginary
+part of each mode of nilas_modes_list. Modes that the model does not hold are zero.
+"""
+function qg_modes(qg::Ptr{Qg}, layer::Integer, cutoff::Integer, modes::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_modes(
+        qg::Ptr{Qg},
+        layer::Int32,
+        cutoff::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads a single ocean's status.
+"""
+function qg_describe(qg::Ptr{Qg})
+    status = Ref(QgStatus())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_qg_describe(
+        qg::Ptr{Qg},
+        status::Ptr{QgStatus},
+        sizeof(QgStatus)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return status[]
+end
+
+"""
+Checks the text of a model file, or takes the built-in one if it is empty, and describes it.
+"""
+function model_describe(model::String)
+    summary = Ref(ModelSummary())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_model_describe(
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        summary::Ptr{ModelSummary},
+        sizeof(ModelSummary)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return summary[]
+end
+
+"""
+Gives the `length` of the built-in model's text, and copies it to `text` unless that is
+empty.
+"""
+function model_builtin(text::DenseArray{UInt8})
+    length = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_model_builtin(
+        text::Ptr{UInt8},
+        sizeof(text)::Int64,
+        length::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return length[]
+end
+
+"""
+Gives the number of modes in nilas_modes_list.
+"""
+function modes_count(cutoff::Integer)
+    modes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_modes_count(
+        cutoff::Int64,
+        modes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return modes[]
+end
+
+"""
+Gives kx and ky of each mode with 0 < |k| < `cutoff` over half the plane, in waves per box.
+
+A real field on a box of side L is 2 Re sum(mode exp(2 pi i (kx x + ky y) / L)) over these.
+"""
+function modes_list(cutoff::Integer, wavenumbers::DenseArray{Int32})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_modes_list(
+        cutoff::Int64,
+        wavenumbers::Ptr{Int32},
+        Base.length(wavenumbers)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
+modes, and the highest cutoff that the grid resolves.
+"""
+function grid_describe(grid::Grid)
+    box_m = Ref(Float64(0))
+    cutoff = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_describe(
+        Ref(grid)::Ptr{Grid},
+        box_m::Ptr{Float64},
+        cutoff::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return box_m[], cutoff[]
+end
+
+"""
+Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a field
+makes all its modes NaN, which a calibration takes as a gap.
+"""
+function grid_wind_modes(grid::Grid, field::DenseArray{Float64}, modes::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_wind_modes(
+        Ref(grid)::Ptr{Grid},
+        field::Ptr{Float64},
+        Base.length(field)::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
+all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+"""
+function grid_streamfunction_modes(
+    grid::Grid,
+    psi::DenseArray{Float64},
+    cutoff::Integer,
+    modes::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_streamfunction_modes(
+        Ref(grid)::Ptr{Grid},
+        psi::Ptr{Float64},
+        Base.length(psi)::Int64,
+        cutoff::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
+part.
+"""
+function grid_velocity_modes(
+    grid::Grid,
+    u::DenseArray{Float64},
+    v::DenseArray{Float64},
+    cutoff::Integer,
+    modes::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_velocity_modes(
+        Ref(grid)::Ptr{Grid},
+        u::Ptr{Float64},
+        Base.length(u)::Int64,
+        v::Ptr{Float64},
+        Base.length(v)::Int64,
+        cutoff::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Fills `config` for one member of the built-in ocean.
+"""
+function integrator_config_default()
+    config = Ref(IntegratorConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_config_default(
+        config::Ptr{IntegratorConfig},
+        sizeof(IntegratorConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Gives the bytes that nilas_integrator_init needs.
+"""
+function integrator_workspace_bytes(
+    config::IntegratorConfig,
+    model::String,
+    calibration::Ptr{Calibration},
+)
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_workspace_bytes(
+        Ref(config)::Ptr{IntegratorConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        calibration::Ptr{Calibration},
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Sets up an integrator in `workspace`, with members drawn from the equilibrium.
+
+`model` is the text of a model file, or empty for the built-in one. `calibration` is read
+only for NILAS_MODES_CALIBRATED. Neither is needed afterwards. `values` receives the number
+of real values in each member.
+"""
+function integrator_init(
+    config::IntegratorConfig,
+    model::String,
+    calibration::Ptr{Calibration},
+    workspace::DenseArray{UInt8},
+)
+    integrator = Ref(Ptr{Integrator}(0))
+    values = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_init(
+        Ref(config)::Ptr{IntegratorConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        calibration::Ptr{Calibration},
+        workspace::Ptr{UInt8},
+        Base.length(workspace)::Int64,
+        integrator::Ptr{Ptr{Integrator}},
+        values::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return integrator[], values[]
+end
+
+"""
+As nilas_integrator_init, in a workspace from the heap.
+"""
+function integrator_create(
+    config::IntegratorConfig,
+    model::String,
+    calibration::Ptr{Calibration},
+)
+    integrator = Ref(Ptr{Integrator}(0))
+    values = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_create(
+        Ref(config)::Ptr{IntegratorConfig},
+        model::Ptr{UInt8},
+        sizeof(model)::Int64,
+        calibration::Ptr{Calibration},
+        integrator::Ptr{Ptr{Integrator}},
+        values::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return integrator[], values[]
+end
+
+"""
+Frees an integrator's workspace if that came from the heap.
+"""
+function integrator_destroy(integrator::Ptr{Integrator})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_destroy(
+        integrator::Ptr{Integrator},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Advances every member by `seconds`, which may be any length. Additive steps are exact.
+"""
+function integrator_step(integrator::Ptr{Integrator}, seconds::Real)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_step(
+        integrator::Ptr{Integrator},
+        seconds::Float64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Reads the ensemble as `values`(values, members), in the modes' units.
+"""
+function integrator_read(integrator::Ptr{Integrator}, values::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_read(
+        integrator::Ptr{Integrator},
+        values::Ptr{Float64},
+        Base.length(values)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Replaces the ensemble, laid out as nilas_integrator_read gives it.
+"""
+function integrator_set(integrator::Ptr{Integrator}, values::DenseArray{Float64})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_integrator_set(
+        integrator::Ptr{Integrator},
+        values::Ptr{Float64},
+        Base.length(values)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Fills `config` for samples `interval_s` (s) apart.
+"""
+function fit_config_default(interval_s::Real)
+    config = Ref(FitConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_fit_config_default(
+        interval_s::Float64,
+        config::Ptr{FitConfig},
+        sizeof(FitConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Gives the bytes that nilas_calibration_init needs for 1 to 65,536 processes.
+"""
+function calibration_workspace_bytes(max_processes::Integer)
+    bytes = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_workspace_bytes(
+        max_processes::Int64,
+        bytes::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return bytes[]
+end
+
+"""
+Sets up an empty calibration in `workspace`.
+"""
+function calibration_init(max_processes::Integer, workspace::DenseArray{UInt8})
+    calibration = Ref(Ptr{Calibration}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_init(
+        max_processes::Int64,
+        workspace::Ptr{UInt8},
+        Base.length(workspace)::Int64,
+        calibration::Ptr{Ptr{Calibration}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return calibration[]
+end
+
+"""
+As nilas_calibration_init, in a workspace from the heap.
+"""
+function calibration_create(max_processes::Integer)
+    calibration = Ref(Ptr{Calibration}(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_create(
+        max_processes::Int64,
+        calibration::Ptr{Ptr{Calibration}},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return calibration[]
+end
+
+"""
+Frees a calibration's workspace if that came from the heap.
+"""
+function calibration_destroy(calibration::Ptr{Calibration})
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_destroy(
+        calibration::Ptr{Calibration},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Fits a process to `series`(values, samples) and appends it. `values` is 1 for a real series
+and 2 for a complex one. NaN marks a gap, which is never filled in.
+"""
+function calibration_fit(
+    calibration::Ptr{Calibration},
+    config::FitConfig,
+    values::Integer,
+    series::DenseArray{Float64},
+)
+    fit = Ref(Fit())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_fit(
+        calibration::Ptr{Calibration},
+        Ref(config)::Ptr{FitConfig},
+        values::Int64,
+        series::Ptr{Float64},
+        Base.length(series)::Int64,
+        fit::Ptr{Fit},
+        sizeof(Fit)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return fit[]
+end
+
+"""
+Fits one complex mode of both layers, sampled at the same times, and appends one process
+that carries both. `fits` receives two descriptions: the upper layer's, then the lower's.
+"""
+function calibration_fit_layers(
+    calibration::Ptr{Calibration},
+    config::FitConfig,
+    upper::DenseArray{Float64},
+    lower::DenseArray{Float64},
+    fits::DenseArray{Fit},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_fit_layers(
+        calibration::Ptr{Calibration},
+        Ref(config)::Ptr{FitConfig},
+        upper::Ptr{Float64},
+        Base.length(upper)::Int64,
+        lower::Ptr{Float64},
+        Base.length(lower)::Int64,
+        fits::Ptr{Fit},
+        Base.length(fits)::Int64,
+        sizeof(Fit)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Measures the process at place `process` on a long run, which takes a few milliseconds.
+"""
+function calibration_agreement(calibration::Ptr{Calibration}, process::Integer)
+    agreement = Ref(Agreement())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_agreement(
+        calibration::Ptr{Calibration},
+        process::Int64,
+        agreement::Ptr{Agreement},
+        sizeof(Agreement)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return agreement[]
+end
+
+"""
+Gives the `length` of the processes' model text, and writes it to `text` unless that is
+empty.
+
+The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`, in a
+box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y. A
+component has its real mean, and then perhaps the complex a + i b and c + i d of
+nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for people.
+"""
+function calibration_write_model(
+    calibration::Ptr{Calibration},
+    comment::String,
+    box_m::Real,
+    wavenumbers::DenseArray{Int32},
+    u_modes::Integer,
+    v_modes::Integer,
+    text::DenseArray{UInt8},
+)
+    length = Ref(Int64(0))
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_calibration_write_model(
+        calibration::Ptr{Calibration},
+        comment::Ptr{UInt8},
+        sizeof(comment)::Int64,
+        box_m::Float64,
+        wavenumbers::Ptr{Int32},
+        Base.length(wavenumbers)::Int64,
+        u_modes::Int64,
+        v_modes::Int64,
+        text::Ptr{UInt8},
+        sizeof(text)::Int64,
+        length::Ptr{Int64},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return length[]
+end

@@ -1,0 +1,2155 @@
+"""nilas over ctypes and NumPy. Made by `make bindings` from nilas.h; do not edit.
+
+Each function is the header's without its lengths, sizes and error. It returns its single results,
+fills its output arrays, and raises NilasError if it fails. Shapes are given as in Fortran, so a
+NumPy array has them in reverse.
+"""
+
+import ctypes as ct
+
+import numpy as np
+from _library import Handle, address, call
+from _library import NilasError as NilasError
+from numpy.typing import NDArray
+
+# The call succeeded.
+OK = 0
+# A value is NaN or infinite.
+NOT_FINITE = 1
+# A value or size is outside its limits.
+OUT_OF_RANGE = 2
+# An array's length or a struct's size is not the one needed.
+WRONG_LENGTH = 3
+# A workspace or output buffer is too short.
+SHORT_BUFFER = 4
+# An outline is degenerate or crosses itself.
+BAD_OUTLINE = 5
+# A time lies before the present.
+TIME_BACKWARDS = 6
+# An id names nothing that is held.
+UNKNOWN_ID = 7
+# A capacity fixed at set-up is used up.
+FULL = 8
+# A model text or checkpoint is damaged, of a later version, or made for other settings.
+BAD_FORMAT = 9
+# This build, processor or handle cannot do what was asked.
+UNSUPPORTED = 10
+# A pointer that is needed is null.
+NULL_POINTER = 50
+# A pointer is not aligned for its type, or a workspace not to 8 bytes.
+MISALIGNED = 51
+# A handle is of another kind, was never set up, or has been moved or destroyed.
+WRONG_HANDLE = 52
+# An output shares memory with another argument.
+OVERLAP = 53
+# The heap cannot supply a workspace.
+OUT_OF_MEMORY = 54
+# Valid input, but the computation would leave the finite numbers.
+DIVERGED = 100
+# Valid input, but a series is too short or too constant to calibrate.
+POOR_SERIES = 101
+# A bug in nilas. Only this status may leave a handle changed: restore or destroy it.
+INTERNAL = 199
+# The version of this interface. It changes only if old programs would stop working.
+ABI_VERSION = 1
+# Instruction set: the widest that the processor runs.
+ISA_AUTO = 0
+# Instruction set: one lane, on any processor.
+ISA_SCALAR = 1
+# Instruction set: 128-bit vectors on aarch64.
+ISA_NEON = 2
+# Instruction set: 256-bit vectors with fused multiply-add on x86-64.
+ISA_AVX2 = 3
+# Instruction set: 512-bit vectors on x86-64.
+ISA_AVX512 = 4
+# Forecast: independent stochastic modes.
+FORECAST_STOCHASTIC = 0
+# Forecast: the two-layer QG model on a coarse grid, with noise for what it leaves out.
+FORECAST_QG = 1
+# Filter: the LETKF. Its cost is linear in the area.
+FILTER_LETKF = 0
+# Filter: the wind's share globally and the ocean's locally. Its cost is cubic in the sightings.
+FILTER_TWO_SCALE = 1
+# Lower layer of the stochastic forecast: none.
+LOWER_NONE = 0
+# Lower layer of the stochastic forecast: regressed on the upper one when it is read.
+LOWER_REGRESSION = 1
+# Lower layer of the stochastic forecast: modes of its own that share the upper one's noise.
+LOWER_SHARED_NOISE = 2
+# Rotation in a sighting: none.
+ROTATION_NONE = 0
+# Rotation in a sighting: the angle of the outline, in any turn.
+ROTATION_ANGLE = 1
+# Rotation in a sighting: the turn since nilas_engine_start_turn or the last sighted turn.
+ROTATION_TURN = 2
+# Fate: the sighting has no such part, or the floe has no position or size for it to describe.
+FATE_ABSENT = 0
+# Fate: it corrected the ensemble.
+FATE_USED = 1
+# Fate: there was no forecast to compare it with, so it set the floe's state.
+FATE_STARTED = 2
+# Fate: it lies too far from the forecast, and was not used.
+FATE_OUTLIER = 3
+# Fate: it set the floe's state anew, as the second outlier in a row or after a long absence.
+FATE_RESTARTED = 4
+# Fate: it lies outside an open region's box, and was not used.
+FATE_OUTSIDE = 5
+# The id of the ocean at the engine's present time.
+OCEAN_PRESENT = 0
+# The number of values that describe the wind.
+WIND_VALUES = 10
+# Geometry: a plane, with positions in m, that may wrap along either axis.
+GEOMETRY_PLANE = 0
+# Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle distances.
+GEOMETRY_SPHERE = 1
+# Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice
+# that.
+TAPER_GASPARI_COHN = 0
+# Taper: one up to and at its length, zero beyond.
+TAPER_HARD = 1
+# Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
+REACH_LOCAL = 0
+# Two-scale reach: everything, untapered. For the large-scale cause, such as the wind.
+REACH_GLOBAL = 1
+# Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels
+# both.
+REACH_BOTH = 2
+# Verdict on an observation: it was assimilated.
+VERDICT_USED = 0
+# Verdict on an observation: its value was NaN.
+VERDICT_MISSING = 1
+# Verdict on an observation: it lay too far from the ensemble's prediction.
+VERDICT_OUTLIER = 2
+# Shape: a drifter of no size, which does not spin. Its extent is empty.
+SHAPE_POINT = 0
+# Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2) and
+# the ratio of its axes (1 to 100).
+SHAPE_ELLIPSE = 1
+# Shape: a polygon that does not cross itself. Its extent is x and y (m) of each of 3 to 20,000
+# vertices at angle 0, about any origin and of either winding.
+SHAPE_POLYGON = 2
+# Layer: the one under the ice.
+LAYER_UPPER = 0
+# Layer: the one on the sea floor.
+LAYER_LOWER = 1
+# Kind of QG model: one ocean, with arrays of double.
+QG_F64 = 0
+# Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+QG_F32 = 1
+# Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+QG_ENSEMBLE = 2
+# Noise: what the model states, or in a calibration what a test of the series picks.
+NOISE_DEFAULT = 0
+# Noise: constant, which gives a Gaussian density.
+NOISE_ADDITIVE = 1
+# Noise: constant, with a stochastic damping (SPEKF).
+NOISE_SPEKF = 2
+# Noise: that of each real value depends on that value.
+NOISE_MARGINAL = 3
+# Noise: it depends on a complex mode's distance from its mean.
+NOISE_RADIAL = 4
+# Noise: that of each part of a complex mode depends on both parts.
+NOISE_JOINT = 5
+# Modes to integrate: the real and imaginary part of each upper-layer mode of a model, m^2/s.
+MODES_OCEAN = 0
+# Modes to integrate: those, followed by the same values of the lower layer on shared noise.
+MODES_TWO_LAYERS = 1
+# Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+MODES_WIND = 2
+# Modes to integrate: a calibration's processes in order, then any lower layers.
+MODES_CALIBRATED = 3
+
+
+class Calibration(Handle):
+    """A list of fitted processes, to be integrated or written as a model text."""
+
+
+class Engine(Handle):
+    """An ensemble forecast of ocean, wind and floes, with its filter."""
+
+
+class Integrator(Handle):
+    """An ensemble of stochastic modes, kept in single precision."""
+
+
+class Letkf(Handle):
+    """The local ensemble transform Kalman filter, for a host's own ensemble."""
+
+
+class Qg(Handle):
+    """The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an
+    ensemble.
+    """
+
+
+class Library(ct.Structure):
+    """The library that is linked."""
+
+    # Its NILAS_ABI_VERSION.
+    abi_version: int
+    # Its release: major, minor and patch.
+    release: ct.Array[ct.c_int64]
+    # The NILAS_ISA_ value that NILAS_ISA_AUTO means here.
+    isa: int
+    # 1 if it has threads and the create calls; 0 in a bare-metal build.
+    is_hosted: int
+
+    _fields_ = (
+        ("abi_version", ct.c_int64),
+        ("release", ct.c_int64 * 3),
+        ("isa", ct.c_int64),
+        ("is_hosted", ct.c_int64),
+    )
+
+
+class Eddies(ct.Structure):
+    """Eddies with no preferred direction, for a region that has no calibrated model."""
+
+    # 1 to use them in place of the model's ocean, 0 not to.
+    enabled: int
+    # The standard deviation of each component of the current, m/s.
+    speed: float
+    # The length l in a mode's velocity variance, which goes as 1 / (1 + (k l)^2)^2, m.
+    scale_m: float
+    # The decorrelation time of the largest eddies, s.
+    lifetime_s: float
+
+    _fields_ = (
+        ("enabled", ct.c_int64),
+        ("speed", ct.c_double),
+        ("scale_m", ct.c_double),
+        ("lifetime_s", ct.c_double),
+    )
+
+
+class QgParameters(ct.Structure):
+    """The QG model's physical constants."""
+
+    # The deformation radius, m.
+    deformation_radius: float
+    # The upper layer's depth over the lower's.
+    depth_ratio: float
+    # The upper layer's background flow along x, m/s.
+    upper_flow: float
+    # The same for the lower layer, m/s.
+    lower_flow: float
+    # The quadratic drag on the upper layer, 1/m.
+    surface_drag: float
+    # The linear drag on the lower layer, 1/s.
+    bottom_drag: float
+
+    _fields_ = (
+        ("deformation_radius", ct.c_double),
+        ("depth_ratio", ct.c_double),
+        ("upper_flow", ct.c_double),
+        ("lower_flow", ct.c_double),
+        ("surface_drag", ct.c_double),
+        ("bottom_drag", ct.c_double),
+    )
+
+
+class Physics(ct.Structure):
+    """The constants of the drag laws."""
+
+    # Density of sea water, kg/m^3.
+    ocean_density: float
+    # Density of ice, kg/m^3.
+    ice_density: float
+    # Density of air, kg/m^3.
+    air_density: float
+    # Drag coefficient between ice and water.
+    ocean_drag: float
+    # Drag coefficient between ice and air.
+    air_drag: float
+    # Coriolis parameter, 1/s; negative in the south.
+    coriolis: float
+    # The angle from the water's relative velocity to its stress, rad; negative in the south.
+    turning_angle: float
+
+    _fields_ = (
+        ("ocean_density", ct.c_double),
+        ("ice_density", ct.c_double),
+        ("air_density", ct.c_double),
+        ("ocean_drag", ct.c_double),
+        ("air_drag", ct.c_double),
+        ("coriolis", ct.c_double),
+        ("turning_angle", ct.c_double),
+    )
+
+
+class Taper(ct.Structure):
+    """How an observation's weight falls with distance."""
+
+    # A NILAS_TAPER_ value.
+    kind: int
+    # Its length, m, which must be above 0.
+    length_m: float
+
+    _fields_ = (
+        ("kind", ct.c_int64),
+        ("length_m", ct.c_double),
+    )
+
+
+class EngineConfig(ct.Structure):
+    """The engine's settings. Fill them with nilas_engine_config_default or
+    nilas_engine_config_open.
+    """
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The size of the ensemble. Multiples of 16 waste no lanes.
+    members: int
+    # Fixes every random draw.
+    seed: int
+    # Threads, the caller's included. The result does not depend on them.
+    threads: int
+    # A NILAS_ISA_ value.
+    isa: int
+    # The time at which the engine starts, s, from any epoch.
+    start_time_s: float
+    # The box's corner of least x and y, m.
+    origin_m: ct.Array[ct.c_double]
+    # The side of the square box, m.
+    box_m: float
+    # 1 if positions wrap around the box; 0 if sightings outside it are not used.
+    periodic: int
+    # The stochastic forecast keeps the modes with |k| below this, in waves per box.
+    cutoff: int
+    # The fewest points a side of the grid of currents.
+    min_grid_points: int
+    # The most floes adrift at once.
+    max_floes: int
+    # The most remembered floes at once.
+    max_remembered_floes: int
+    # The most remembered oceans at once.
+    max_remembered_oceans: int
+    # A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    forecast: int
+    # May take the place of the model's ocean in the stochastic forecast.
+    eddies: Eddies
+    # The noise of the ocean's modes: NILAS_NOISE_DEFAULT (the model's), _ADDITIVE or _SPEKF.
+    ocean_noise: int
+    # A NILAS_LOWER_ value. The QG forecast always has a lower layer.
+    lower_layer: int
+    # The longest step of the ocean, s.
+    ocean_step_s: float
+    # The standard deviation of each component of a uniform current, m/s; 0 for none.
+    mean_current_std: float
+    # Its decorrelation time, s.
+    mean_current_time_s: float
+    # The constants of the QG forecast.
+    qg: QgParameters
+    # The points a side of its grid: even, with no prime factor above 5.
+    qg_grid_points: int
+    # The variance that it adds to an upper-layer mode per time, over damping times variance.
+    qg_noise: float
+    # How long its members run before the start, s.
+    qg_spin_up_s: float
+    # The noise of the wind's modes, as for ocean_noise.
+    wind_noise: int
+    # A factor on the wind's variation across the box.
+    wind_variation: float
+    # The standard deviation of each component of the error in a known wind, m/s.
+    wind_error: float
+    # The constants of the drag laws.
+    physics: Physics
+    # The longest step of the floes and the wind, s.
+    floe_step_s: float
+    # The random force on each floe, as the standard deviation of each component of the velocity
+    # that it causes, m/s; 0 for none.
+    jostle_speed: float
+    # The random torque, likewise as a spin, rad/s.
+    jostle_spin: float
+    # The decorrelation time of both, s.
+    jostle_time_s: float
+    # A NILAS_FILTER_ value.
+    filter: int
+    # The localisation.
+    taper: Taper
+    # The most observations in one local problem of the LETKF; a sighting gives up to three.
+    max_local_observations: int
+    # A factor on the prior anomalies of what is observed; 1 for none.
+    inflation: float
+    # The share of the spread lost in an analysis that is given back; 0 for none.
+    relaxation: float
+    # Observations further than this many standard deviations from the forecast are not used.
+    outlier_sigmas: float
+    # The error of each coordinate of a sighted position, m.
+    position_error_m: float
+    # The error of a sighted angle, rad.
+    angle_error: float
+    # The error of a sighted turn, rad.
+    turn_error: float
+    # The memory with which the ocean's amplitude, the random force and the inflation follow the
+    # innovations, s; 0 holds them fixed.
+    adaptation_time_s: float
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("members", ct.c_int64),
+        ("seed", ct.c_int64),
+        ("threads", ct.c_int64),
+        ("isa", ct.c_int64),
+        ("start_time_s", ct.c_double),
+        ("origin_m", ct.c_double * 2),
+        ("box_m", ct.c_double),
+        ("periodic", ct.c_int64),
+        ("cutoff", ct.c_int64),
+        ("min_grid_points", ct.c_int64),
+        ("max_floes", ct.c_int64),
+        ("max_remembered_floes", ct.c_int64),
+        ("max_remembered_oceans", ct.c_int64),
+        ("forecast", ct.c_int64),
+        ("eddies", Eddies),
+        ("ocean_noise", ct.c_int64),
+        ("lower_layer", ct.c_int64),
+        ("ocean_step_s", ct.c_double),
+        ("mean_current_std", ct.c_double),
+        ("mean_current_time_s", ct.c_double),
+        ("qg", QgParameters),
+        ("qg_grid_points", ct.c_int64),
+        ("qg_noise", ct.c_double),
+        ("qg_spin_up_s", ct.c_double),
+        ("wind_noise", ct.c_int64),
+        ("wind_variation", ct.c_double),
+        ("wind_error", ct.c_double),
+        ("physics", Physics),
+        ("floe_step_s", ct.c_double),
+        ("jostle_speed", ct.c_double),
+        ("jostle_spin", ct.c_double),
+        ("jostle_time_s", ct.c_double),
+        ("filter", ct.c_int64),
+        ("taper", Taper),
+        ("max_local_observations", ct.c_int64),
+        ("inflation", ct.c_double),
+        ("relaxation", ct.c_double),
+        ("outlier_sigmas", ct.c_double),
+        ("position_error_m", ct.c_double),
+        ("angle_error", ct.c_double),
+        ("turn_error", ct.c_double),
+        ("adaptation_time_s", ct.c_double),
+    )
+
+
+class Field(ct.Structure):
+    """A current or wind on a rectilinear grid: linear between nodes, constant beyond the last
+    of them.
+
+    An axis of one node means no variation along it, so a time series has one x and one y.
+    """
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # Increasing x, m, or longitude, rad.
+    x: int
+    # The number of x.
+    x_length: int
+    # Increasing y, m, or latitude, rad.
+    y: int
+    # The number of y.
+    y_length: int
+    # Increasing times, s.
+    times: int
+    # The number of times.
+    times_length: int
+    # The component along x, m/s: x fastest, then y, time and member. One member serves all. A
+    # value that is NaN, infinite or above 200 m/s marks land, which is at rest.
+    u: int
+    # The number of u.
+    u_length: int
+    # The component along y, likewise.
+    v: int
+    # The number of v.
+    v_length: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("x", ct.c_void_p),
+        ("x_length", ct.c_int64),
+        ("y", ct.c_void_p),
+        ("y_length", ct.c_int64),
+        ("times", ct.c_void_p),
+        ("times_length", ct.c_int64),
+        ("u", ct.c_void_p),
+        ("u_length", ct.c_int64),
+        ("v", ct.c_void_p),
+        ("v_length", ct.c_int64),
+    )
+
+
+class Sighting(ct.Structure):
+    """One look at one floe. Start from zeros, which are the defaults."""
+
+    # The id from nilas_engine_add_floe.
+    floe: int
+    # The centroid, m; both NaN if it was not seen.
+    position: ct.Array[ct.c_double]
+    # A NILAS_ROTATION_ value.
+    rotation_kind: int
+    # The angle or the turn, rad; NaN if it was not seen.
+    rotation: float
+    # When it was seen, less the engine's present, s; within an hour either way.
+    delay_s: float
+    # The error of each coordinate, m; 0 for the configured one.
+    position_error_m: float
+    # The error of the angle or the turn, rad; 0 for the configured one.
+    rotation_error: float
+
+    _fields_ = (
+        ("floe", ct.c_int64),
+        ("position", ct.c_double * 2),
+        ("rotation_kind", ct.c_int64),
+        ("rotation", ct.c_double),
+        ("delay_s", ct.c_double),
+        ("position_error_m", ct.c_double),
+        ("rotation_error", ct.c_double),
+    )
+
+
+class Outcome(ct.Structure):
+    """What became of one sighting."""
+
+    # The NILAS_FATE_ of its position.
+    position: int
+    # The NILAS_FATE_ of its angle or turn.
+    rotation: int
+    # The sighted less the forecast position, m; 0 if there was no forecast.
+    innovation_m: ct.Array[ct.c_double]
+    # The standard deviation expected of that, m; 0 if there was no forecast.
+    expected_m: ct.Array[ct.c_double]
+
+    _fields_ = (
+        ("position", ct.c_int64),
+        ("rotation", ct.c_int64),
+        ("innovation_m", ct.c_double * 2),
+        ("expected_m", ct.c_double * 2),
+    )
+
+
+class Innovations(ct.Structure):
+    """How the positions that one analysis used compare with their forecasts; zeros if there
+    are none.
+    """
+
+    # The positions used.
+    used: int
+    # The rms of a coordinate's innovation, m.
+    rms_m: float
+    # The rms expected, m.
+    expected_rms_m: float
+    # The mean squared innovation over its expected variance; 1 for a consistent filter.
+    chi_square: float
+    # The pairs of neighbouring floes behind pair_chi_square.
+    pairs: int
+    # The same for differences between neighbours, where the wind cancels and the ocean remains.
+    pair_chi_square: float
+
+    _fields_ = (
+        ("used", ct.c_int64),
+        ("rms_m", ct.c_double),
+        ("expected_rms_m", ct.c_double),
+        ("chi_square", ct.c_double),
+        ("pairs", ct.c_int64),
+        ("pair_chi_square", ct.c_double),
+    )
+
+
+class EngineStatus(ct.Structure):
+    """An engine's sizes, its time, and the factors that it has learnt, which start at 1."""
+
+    # The present, s.
+    time_s: float
+    # The points a side of the grid of currents.
+    grid_points: int
+    # The ocean's modes are those of nilas_modes_list with this cutoff.
+    cutoff: int
+    # The number of those modes.
+    modes: int
+    # How many QG members have blown up and been replaced by copies of others.
+    replaced_members: int
+    # The factor on the standard deviation of the stochastic ocean, or of the QG forecast's
+    # noise.
+    ocean_amplitude: float
+    # The factor on the configured jostle_speed.
+    jostle_speed: float
+    # The factor on the configured jostle_spin.
+    jostle_spin: float
+    # The factor on the configured inflation.
+    inflation: float
+
+    _fields_ = (
+        ("time_s", ct.c_double),
+        ("grid_points", ct.c_int64),
+        ("cutoff", ct.c_int64),
+        ("modes", ct.c_int64),
+        ("replaced_members", ct.c_int64),
+        ("ocean_amplitude", ct.c_double),
+        ("jostle_speed", ct.c_double),
+        ("jostle_spin", ct.c_double),
+        ("inflation", ct.c_double),
+    )
+
+
+class Motion(ct.Structure):
+    """Where a floe is and how it moves."""
+
+    # Position of the centroid, m.
+    position: ct.Array[ct.c_double]
+    # Rotation of the outline, rad.
+    angle: float
+    # Velocity of the centroid, m/s.
+    velocity: ct.Array[ct.c_double]
+    # Angular velocity, rad/s.
+    spin: float
+
+    _fields_ = (
+        ("position", ct.c_double * 2),
+        ("angle", ct.c_double),
+        ("velocity", ct.c_double * 2),
+        ("spin", ct.c_double),
+    )
+
+
+class Geometry(ct.Structure):
+    """What a position means. Zeros are a plane without edges."""
+
+    # A NILAS_GEOMETRY_ value.
+    kind: int
+    # A plane's period along x and y, m; 0 leaves that axis open.
+    period_m: ct.Array[ct.c_double]
+    # A sphere's radius, m; 0 for the Earth's.
+    radius_m: float
+
+    _fields_ = (
+        ("kind", ct.c_int64),
+        ("period_m", ct.c_double * 2),
+        ("radius_m", ct.c_double),
+    )
+
+
+class LetkfConfig(ct.Structure):
+    """A filter's sizes and settings. Fill them with nilas_letkf_config_default."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The ensemble's size, 2 to 10,000. It has no default.
+    members: int
+    # The most observations that one call may bring, missing ones included. It starts at 0.
+    max_observations: int
+    # The localisation. Its length has no default.
+    taper: Taper
+    # What positions mean. Default: a plane without edges.
+    geometry: Geometry
+    # The most observations that one point uses; beyond it the nearest are kept. Default: no
+    # cap.
+    max_local_observations: int
+    # The factor on the prior anomalies, 1 (the default) to 10. A forgetting factor f on the
+    # covariance is 1 / sqrt(f) here. It fades out where a point's weights sum to less than 1.
+    inflation: float
+    # The share of the standard deviation lost in the update that is given back, 0 to 1.
+    relaxation: float
+    # Rejects an observation further from the ensemble mean than this many times sqrt(error^2 +
+    # ensemble variance); 0 rejects none.
+    outlier_threshold: float
+    # Solves local problems only on a grid with this spacing, in the units of the positions,
+    # which is faster and approximate; zeros give every point its own.
+    weight_spacing: ct.Array[ct.c_double]
+    # Makes room for the two-scale analysis with up to this many regressors; 0 for no room.
+    max_regressors: int
+    # Threads, the caller's included. The result does not depend on them.
+    threads: int
+    # A NILAS_ISA_ value.
+    isa: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("members", ct.c_int64),
+        ("max_observations", ct.c_int64),
+        ("taper", Taper),
+        ("geometry", Geometry),
+        ("max_local_observations", ct.c_int64),
+        ("inflation", ct.c_double),
+        ("relaxation", ct.c_double),
+        ("outlier_threshold", ct.c_double),
+        ("weight_spacing", ct.c_double * 2),
+        ("max_regressors", ct.c_int64),
+        ("threads", ct.c_int64),
+        ("isa", ct.c_int64),
+    )
+
+
+class LetkfReport(ct.Structure):
+    """What one analysis did."""
+
+    # Observations that passed the tests.
+    used: int
+    # Observations whose value was NaN.
+    missing: int
+    # Observations that failed the outlier test.
+    outliers: int
+    # Points with an observation in reach. The others keep their bits.
+    analysed_points: int
+    # Points with more in reach than max_local_observations.
+    capped_points: int
+    # The rms of innovation / sqrt(error^2 + ensemble variance): near 1 for a consistent filter.
+    innovation_ratio: float
+
+    _fields_ = (
+        ("used", ct.c_int64),
+        ("missing", ct.c_int64),
+        ("outliers", ct.c_int64),
+        ("analysed_points", ct.c_int64),
+        ("capped_points", ct.c_int64),
+        ("innovation_ratio", ct.c_double),
+    )
+
+
+class Floe(ct.Structure):
+    """A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs
+    no destroying.
+    """
+
+    # Area, m^2; 0 for a drifter.
+    area_m2: float
+    # The centroid in the outline's own coordinates, m.
+    centroid_m: ct.Array[ct.c_double]
+    # The polar moment of the area about the centroid, m^4.
+    polar_moment_m4: float
+    # Thickness, m.
+    thickness_m: float
+    # The number of points at which its forces need the water and the air.
+    sample_points: int
+    # For the library alone.
+    internal: ct.Array[ct.c_int64]
+
+    _fields_ = (
+        ("area_m2", ct.c_double),
+        ("centroid_m", ct.c_double * 2),
+        ("polar_moment_m4", ct.c_double),
+        ("thickness_m", ct.c_double),
+        ("sample_points", ct.c_int64),
+        ("internal", ct.c_int64 * 64),
+    )
+
+
+class DriftConfig(ct.Structure):
+    """How floes are stepped. Fill it with nilas_drift_config_default."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The constants of the drag laws.
+    physics: Physics
+    # The longest step, s, from 1 s to a day. Any of them is stable.
+    step_s: float
+    # A NILAS_ISA_ value.
+    isa: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("physics", Physics),
+        ("step_s", ct.c_double),
+        ("isa", ct.c_int64),
+    )
+
+
+class Ambient(ct.Structure):
+    """The water and the air at one point."""
+
+    # Ocean current, m/s.
+    ocean: ct.Array[ct.c_double]
+    # Wind, m/s.
+    wind: ct.Array[ct.c_double]
+
+    _fields_ = (
+        ("ocean", ct.c_double * 2),
+        ("wind", ct.c_double * 2),
+    )
+
+
+class Forces(ct.Structure):
+    """The forces on a floe, averaged over its area. Times the area they are in N and N m."""
+
+    # Force per area, N/m^2.
+    stress: ct.Array[ct.c_double]
+    # Torque about the centroid per area, N/m.
+    torque: float
+    # Acceleration of the centroid, m/s^2.
+    acceleration: ct.Array[ct.c_double]
+    # Angular acceleration, rad/s^2.
+    angular_acceleration: float
+
+    _fields_ = (
+        ("stress", ct.c_double * 2),
+        ("torque", ct.c_double),
+        ("acceleration", ct.c_double * 2),
+        ("angular_acceleration", ct.c_double),
+    )
+
+
+class QgConfig(ct.Structure):
+    """A QG model's grid, step and physics. Fill them with nilas_qg_config_default."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # NILAS_QG_F64 (the default), NILAS_QG_F32 or NILAS_QG_ENSEMBLE.
+    kind: int
+    # The oceans of an ensemble, up to 65,536; otherwise 1.
+    members: int
+    # The threads of an ensemble, the caller's included; otherwise 1.
+    threads: int
+    # Grid points along x: even, 8 to 4,096, with no prime factor above 5.
+    nx: int
+    # The same along y.
+    ny: int
+    # The box's side along x, m.
+    length_x: float
+    # The same along y, m.
+    length_y: float
+    # The time step, s. It is stable while the flow crosses less than a quarter of a cell in
+    # one.
+    step: float
+    # The physical constants.
+    parameters: QgParameters
+    # 1 to damp small scales; 0 to cut them off, which conserves energy and enstrophy.
+    filter: int
+    # A NILAS_ISA_ value.
+    isa: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("kind", ct.c_int64),
+        ("members", ct.c_int64),
+        ("threads", ct.c_int64),
+        ("nx", ct.c_int64),
+        ("ny", ct.c_int64),
+        ("length_x", ct.c_double),
+        ("length_y", ct.c_double),
+        ("step", ct.c_double),
+        ("parameters", QgParameters),
+        ("filter", ct.c_int64),
+        ("isa", ct.c_int64),
+    )
+
+
+class QgStatus(ct.Structure):
+    """The progress and the invariants of a single QG ocean."""
+
+    # The steps taken so far.
+    steps: int
+    # The eddies' kinetic and potential energy per unit mass, m^2/s^2.
+    energy: float
+    # Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
+    enstrophy: ct.Array[ct.c_double]
+
+    _fields_ = (
+        ("steps", ct.c_int64),
+        ("energy", ct.c_double),
+        ("enstrophy", ct.c_double * 2),
+    )
+
+
+class ModelSummary(ct.Structure):
+    """What a model text describes."""
+
+    # The side of the box in which its ocean was calibrated, m.
+    box_m: float
+    # 1 if it has a lower layer too.
+    has_lower_layer: int
+
+    _fields_ = (
+        ("box_m", ct.c_double),
+        ("has_lower_layer", ct.c_int64),
+    )
+
+
+class Grid(ct.Structure):
+    """An evenly spaced grid whose fields have x fastest, with x and y increasing."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The points along x and y, from 3 to 16,384.
+    points: ct.Array[ct.c_int64]
+    # The spacing along x and y, m.
+    spacing_m: ct.Array[ct.c_double]
+    # 1 if the fields wrap round; 0 to remove their linear trends.
+    periodic: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("points", ct.c_int64 * 2),
+        ("spacing_m", ct.c_double * 2),
+        ("periodic", ct.c_int64),
+    )
+
+
+class IntegratorConfig(ct.Structure):
+    """An integrator's settings. Fill them with nilas_integrator_config_default."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # A NILAS_MODES_ value.
+    modes: int
+    # The ensemble's size, from 1 to 2^20.
+    members: int
+    # Fixes every member's noise, whatever the ensemble's size.
+    seed: int
+    # An ocean has the modes of nilas_modes_list with this cutoff.
+    cutoff: int
+    # The side of an ocean's box, m.
+    box_m: float
+    # A NILAS_NOISE_ value, which replaces every process's own.
+    noise: int
+    # A NILAS_ISA_ value.
+    isa: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("modes", ct.c_int64),
+        ("members", ct.c_int64),
+        ("seed", ct.c_int64),
+        ("cutoff", ct.c_int64),
+        ("box_m", ct.c_double),
+        ("noise", ct.c_int64),
+        ("isa", ct.c_int64),
+    )
+
+
+class FitConfig(ct.Structure):
+    """How to fit a series. Fill it with nilas_fit_config_default."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The time between samples, s.
+    interval_s: float
+    # A NILAS_NOISE_ value. By default a series that passes as Gaussian gets additive noise, and
+    # any other radial (if complex) or marginal (if real).
+    noise: int
+    # A series that lasts fewer decorrelation times than this is NILAS_POOR_SERIES.
+    least_decorrelations: float
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("interval_s", ct.c_double),
+        ("noise", ct.c_int64),
+        ("least_decorrelations", ct.c_double),
+    )
+
+
+class Fit(ct.Structure):
+    """A fitted process, du = (-damping + i frequency)(u - mean) dt + noise, and its series."""
+
+    # The process's place in its calibration, from 0.
+    process: int
+    # 1 if it is real, 2 if complex.
+    values: int
+    # The real and imaginary part of its mean, in the series' units.
+    mean: ct.Array[ct.c_double]
+    # The mean of |u - mean|^2, in the series' units squared.
+    variance: float
+    # The inverse of its decorrelation time, 1/s; always positive.
+    damping: float
+    # Its frequency, rad/s.
+    frequency: float
+    # The NILAS_NOISE_ that drives it.
+    noise: int
+    # The samples used, without the gaps.
+    samples: int
+    # The series' skewness; 0 for a complex one.
+    skewness: float
+    # The series' kurtosis, over its real and imaginary parts together.
+    kurtosis: float
+    # 1 if the series passes as Gaussian.
+    is_gaussian: int
+    # 1 if the autocorrelation's integral gave no damping, so that its decay was fitted.
+    used_fallback: int
+    # The rms distance from the series' autocorrelation to the process's.
+    autocorrelation_error: float
+
+    _fields_ = (
+        ("process", ct.c_int64),
+        ("values", ct.c_int64),
+        ("mean", ct.c_double * 2),
+        ("variance", ct.c_double),
+        ("damping", ct.c_double),
+        ("frequency", ct.c_double),
+        ("noise", ct.c_int64),
+        ("samples", ct.c_int64),
+        ("skewness", ct.c_double),
+        ("kurtosis", ct.c_double),
+        ("is_gaussian", ct.c_int64),
+        ("used_fallback", ct.c_int64),
+        ("autocorrelation_error", ct.c_double),
+    )
+
+
+class Agreement(ct.Structure):
+    """How a long run of a fitted process compares with its series."""
+
+    # The run's variance over the series'. Its sampling error is about 1%.
+    variance_ratio: float
+    # The run's kurtosis.
+    kurtosis: float
+    # The largest difference between the two distribution functions, from 0 to 1.
+    density_distance: float
+
+    _fields_ = (
+        ("variance_ratio", ct.c_double),
+        ("kurtosis", ct.c_double),
+        ("density_distance", ct.c_double),
+    )
+
+
+def version() -> Library:
+    """Describes the library."""
+    library = Library()
+    call("nilas_version", ct.byref(library), ct.c_int64(ct.sizeof(Library)))
+    return library
+
+
+def isa_check(isa: int) -> None:
+    """Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if
+    not.
+    """
+    call("nilas_isa_check", ct.c_int32(isa))
+
+
+def engine_workspace_bytes(config: EngineConfig, model: bytes) -> int:
+    """Gives the bytes that nilas_engine_init needs for these settings and this model."""
+    bytes = ct.c_int64()
+    call(
+        "nilas_engine_workspace_bytes",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        ct.byref(bytes),
+    )
+    return bytes.value
+
+
+def engine_init(
+    config: EngineConfig,
+    model: bytes,
+    workspace: NDArray[np.uint8],
+) -> tuple[Engine, int]:
+    """Sets up an engine with no floes in `workspace`, with members drawn from the model's
+    climate.
+
+    `model` is the text of a model file, or empty for the built-in one; it is not needed
+    afterwards. `grid_points`, unless null, receives the points a side of the grid of
+    nilas_engine_currents.
+    """
+    engine = Engine()
+    grid_points = ct.c_int64()
+    call(
+        "nilas_engine_init",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        address(workspace, np.uint8, is_written=True),
+        ct.c_int64(workspace.size),
+        ct.byref(engine),
+        ct.byref(grid_points),
+    )
+    return engine, grid_points.value
+
+
+def engine_create(config: EngineConfig, model: bytes) -> tuple[Engine, int]:
+    """As nilas_engine_init, in a workspace from the heap."""
+    engine = Engine()
+    grid_points = ct.c_int64()
+    call(
+        "nilas_engine_create",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        ct.byref(engine),
+        ct.byref(grid_points),
+    )
+    return engine, grid_points.value
+
+
+def engine_destroy(engine: Engine) -> None:
+    """Ends an engine's threads, and frees its workspace if that came from the heap."""
+    call("nilas_engine_destroy", engine)
+
+
+def engine_add_floe(
+    engine: Engine,
+    shape: int,
+    extent: NDArray[np.float64],
+    thickness_m: float,
+) -> int:
+    """Adds a floe, described as for nilas_floe_init. Its first sighted position sets it
+    adrift.
+
+    `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
+    """
+    floe = ct.c_int64()
+    call(
+        "nilas_engine_add_floe",
+        engine,
+        ct.c_int32(shape),
+        address(extent, np.float64),
+        ct.c_int64(extent.size),
+        ct.c_double(thickness_m),
+        ct.byref(floe),
+    )
+    return floe.value
+
+
+def engine_remove_floe(engine: Engine, floe: int) -> None:
+    """Lets go of a floe, adrift or remembered, and frees its place."""
+    call("nilas_engine_remove_floe", engine, ct.c_int64(floe))
+
+
+def engine_start_turn(engine: Engine, floe: int) -> None:
+    """Starts the interval over which a floe's next NILAS_ROTATION_TURN is measured. Its first
+    position and every sighted turn do that too.
+    """
+    call("nilas_engine_start_turn", engine, ct.c_int64(floe))
+
+
+def engine_remember_floe(engine: Engine, floe: int) -> int:
+    """Keeps a floe as it is now, under the new id `remembered`. Later sightings go on
+    correcting the copy until nilas_engine_remove_floe.
+    """
+    remembered = ct.c_int64()
+    call("nilas_engine_remember_floe", engine, ct.c_int64(floe), ct.byref(remembered))
+    return remembered.value
+
+
+def engine_remember_ocean(engine: Engine) -> int:
+    """Keeps the present ocean under the new id `ocean`. Later sightings go on correcting it
+    until nilas_engine_forget_ocean; holding each for a fixed time makes a fixed-lag
+    smoother.
+    """
+    ocean = ct.c_int64()
+    call("nilas_engine_remember_ocean", engine, ct.byref(ocean))
+    return ocean.value
+
+
+def engine_forget_ocean(engine: Engine, ocean: int) -> None:
+    """Lets go of a remembered ocean."""
+    call("nilas_engine_forget_ocean", engine, ct.c_int64(ocean))
+
+
+def engine_checkpoint_bytes(engine: Engine) -> int:
+    """Gives the size of a checkpoint of the present state. It grows with the floes and oceans
+    held.
+    """
+    bytes = ct.c_int64()
+    call("nilas_engine_checkpoint_bytes", engine, ct.byref(bytes))
+    return bytes.value
+
+
+def engine_save(engine: Engine, checkpoint: NDArray[np.uint8]) -> None:
+    """Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable."""
+    call(
+        "nilas_engine_save",
+        engine,
+        address(checkpoint, np.uint8, is_written=True),
+        ct.c_int64(checkpoint.size),
+    )
+
+
+def engine_restore(engine: Engine, checkpoint: NDArray[np.uint8]) -> None:
+    """Takes on the state of a checkpoint, ids included.
+
+    The members, the box and the kind of forecast must be those of the engine that saved it.
+    With the same settings the run goes on with the same bits as if it had never stopped.
+    """
+    call("nilas_engine_restore", engine, address(checkpoint, np.uint8), ct.c_int64(checkpoint.size))
+
+
+def engine_config_default(box_m: float) -> EngineConfig:
+    """Fills `config` with the paper's physics and errors, for a box of side `box_m` (m) that
+    starts at the origin and wraps.
+    """
+    config = EngineConfig()
+    call(
+        "nilas_engine_config_default",
+        ct.c_double(box_m),
+        ct.byref(config),
+        ct.c_int64(ct.sizeof(EngineConfig)),
+    )
+    return config
+
+
+def engine_config_open(
+    x_min_m: float,
+    y_min_m: float,
+    x_max_m: float,
+    y_max_m: float,
+    latitude: float,
+) -> EngineConfig:
+    """Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The
+    box is padded around the rectangle, so that no eddy wraps from one side to the other.
+    """
+    config = EngineConfig()
+    call(
+        "nilas_engine_config_open",
+        ct.c_double(x_min_m),
+        ct.c_double(y_min_m),
+        ct.c_double(x_max_m),
+        ct.c_double(y_max_m),
+        ct.c_double(latitude),
+        ct.byref(config),
+        ct.c_int64(ct.sizeof(EngineConfig)),
+    )
+    return config
+
+
+def engine_config_method(forecast: int, filter: int, config: EngineConfig) -> None:
+    """Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that
+    suits the pair.
+    """
+    call("nilas_engine_config_method", ct.c_int32(forecast), ct.c_int32(filter), ct.byref(config))
+
+
+def engine_advance(engine: Engine, time_s: float, wind: Field | None) -> None:
+    """Forecasts to `time_s` (s), which may be the present but not earlier.
+
+    `wind` may be null. If not, it is a known wind of one member, in the box's coordinates
+    and covering the interval, and the wind's modes carry only its error.
+    """
+    call(
+        "nilas_engine_advance",
+        engine,
+        ct.c_double(time_s),
+        None if wind is None else ct.byref(wind),
+    )
+
+
+def engine_assimilate(
+    engine: Engine,
+    sightings: ct.Array[Sighting],
+    outcomes: ct.Array[Outcome],
+) -> Innovations:
+    """Corrects the ensemble with sightings made at about the present time, at most one a floe.
+
+    `outcomes` is empty or as long as `sightings`. An `innovations_size` of 0 asks for none.
+    """
+    innovations = Innovations()
+    call(
+        "nilas_engine_assimilate",
+        engine,
+        sightings,
+        ct.c_int64(len(sightings)),
+        ct.c_int64(ct.sizeof(Sighting)),
+        outcomes,
+        ct.c_int64(len(outcomes)),
+        ct.c_int64(ct.sizeof(Outcome)),
+        ct.byref(innovations),
+        ct.c_int64(ct.sizeof(Innovations)),
+    )
+    return innovations
+
+
+def engine_describe(engine: Engine) -> EngineStatus:
+    """Reads an engine's status."""
+    status = EngineStatus()
+    call("nilas_engine_describe", engine, ct.byref(status), ct.c_int64(ct.sizeof(EngineStatus)))
+    return status
+
+
+def engine_get_config(engine: Engine) -> EngineConfig:
+    """Reads the settings that an engine was made with, and the instruction set that it uses."""
+    config = EngineConfig()
+    call("nilas_engine_get_config", engine, ct.byref(config), ct.c_int64(ct.sizeof(EngineConfig)))
+    return config
+
+
+def engine_currents(
+    engine: Engine,
+    ocean: int,
+    layer: int,
+    u: NDArray[np.float64],
+    v: NDArray[np.float64],
+    u_std: NDArray[np.float64],
+    v_std: NDArray[np.float64],
+) -> None:
+    """Reads the mean and the standard deviation of the currents along x and y, m/s.
+
+    `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value.
+    Each array has grid_points^2 values, x fastest; point i lies at origin_m + i box_m /
+    grid_points.
+    """
+    call(
+        "nilas_engine_currents",
+        engine,
+        ct.c_int64(ocean),
+        ct.c_int32(layer),
+        address(u, np.float64, is_written=True),
+        ct.c_int64(u.size),
+        address(v, np.float64, is_written=True),
+        ct.c_int64(v.size),
+        address(u_std, np.float64, is_written=True),
+        ct.c_int64(u_std.size),
+        address(v_std, np.float64, is_written=True),
+        ct.c_int64(v_std.size),
+    )
+
+
+def engine_modes(
+    engine: Engine,
+    ocean: int,
+    layer: int,
+    mean: NDArray[np.float64],
+    spread: NDArray[np.float64],
+) -> None:
+    """Reads the streamfunction's modes about origin_m, m^2/s, in the order of
+    nilas_modes_list.
+
+    `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode -
+    mean|.
+    """
+    call(
+        "nilas_engine_modes",
+        engine,
+        ct.c_int64(ocean),
+        ct.c_int32(layer),
+        address(mean, np.float64, is_written=True),
+        ct.c_int64(mean.size),
+        address(spread, np.float64, is_written=True),
+        ct.c_int64(spread.size),
+    )
+
+
+def engine_wind(engine: Engine, mean: NDArray[np.float64], spread: NDArray[np.float64]) -> None:
+    """Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
+
+    For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y,
+    where X and Y go once round across the box. Under a known wind, m less its climate's
+    mean is that wind's error, scaled up to the climate.
+    """
+    call(
+        "nilas_engine_wind",
+        engine,
+        address(mean, np.float64, is_written=True),
+        ct.c_int64(mean.size),
+        address(spread, np.float64, is_written=True),
+        ct.c_int64(spread.size),
+    )
+
+
+def engine_floe(engine: Engine, floe: int) -> tuple[Motion, Motion]:
+    """Reads the mean and the standard deviation of a floe that has been sighted, or a
+    remembered one.
+    """
+    mean = Motion()
+    spread = Motion()
+    call("nilas_engine_floe", engine, ct.c_int64(floe), ct.byref(mean), ct.byref(spread))
+    return mean, spread
+
+
+def letkf_config_default() -> LetkfConfig:
+    """Fills `config`. The host must then set members, max_observations and taper.length_m."""
+    config = LetkfConfig()
+    call("nilas_letkf_config_default", ct.byref(config), ct.c_int64(ct.sizeof(LetkfConfig)))
+    return config
+
+
+def letkf_workspace_bytes(config: LetkfConfig) -> int:
+    """Gives the bytes that nilas_letkf_init needs, whatever the number of points and
+    variables.
+    """
+    bytes = ct.c_int64()
+    call("nilas_letkf_workspace_bytes", ct.byref(config), ct.byref(bytes))
+    return bytes.value
+
+
+def letkf_init(config: LetkfConfig, workspace: NDArray[np.uint8]) -> Letkf:
+    """Sets up a filter in `workspace`."""
+    letkf = Letkf()
+    call(
+        "nilas_letkf_init",
+        ct.byref(config),
+        address(workspace, np.uint8, is_written=True),
+        ct.c_int64(workspace.size),
+        ct.byref(letkf),
+    )
+    return letkf
+
+
+def letkf_create(config: LetkfConfig) -> Letkf:
+    """As nilas_letkf_init, in a workspace from the heap."""
+    letkf = Letkf()
+    call("nilas_letkf_create", ct.byref(config), ct.byref(letkf))
+    return letkf
+
+
+def letkf_destroy(letkf: Letkf) -> None:
+    """Ends a filter's threads, and frees its workspace if that came from the heap."""
+    call("nilas_letkf_destroy", letkf)
+
+
+def letkf_get_config(letkf: Letkf) -> LetkfConfig:
+    """Reads the settings that a filter was made with, and the instruction set that it uses."""
+    config = LetkfConfig()
+    call("nilas_letkf_get_config", letkf, ct.byref(config), ct.c_int64(ct.sizeof(LetkfConfig)))
+    return config
+
+
+def letkf_analyse(
+    letkf: Letkf,
+    values: NDArray[np.float64],
+    errors: NDArray[np.float64],
+    sites: NDArray[np.float64],
+    predicted: NDArray[np.float64],
+    positions: NDArray[np.float64],
+    mask: NDArray[np.int32],
+    variables: int,
+    state: NDArray[np.float64],
+) -> LetkfReport:
+    """Replaces an ensemble by its analysis. There may be no points, or no observations.
+
+    In Fortran's order the observations are `values`(n), their standard deviations
+    `errors`(n), their positions `sites`(2, n), and what each member would observe,
+    `predicted`(n, members). A value of NaN is missing. The ensemble is `state`(points,
+    variables, members), in any units, at `positions`(2, points). `mask`(points) is empty,
+    or 0 at points to leave alone, such as land.
+
+    A point's result has the same bits whichever other points are in the call, so a host may
+    split its points over calls or MPI ranks. A `report_size` of 0 asks for no report.
+    """
+    report = LetkfReport()
+    call(
+        "nilas_letkf_analyse",
+        letkf,
+        address(values, np.float64),
+        ct.c_int64(values.size),
+        address(errors, np.float64),
+        ct.c_int64(errors.size),
+        address(sites, np.float64),
+        ct.c_int64(sites.size),
+        address(predicted, np.float64),
+        ct.c_int64(predicted.size),
+        address(positions, np.float64),
+        ct.c_int64(positions.size),
+        address(mask, np.int32),
+        ct.c_int64(mask.size),
+        ct.c_int64(variables),
+        address(state, np.float64, is_written=True),
+        ct.c_int64(state.size),
+        ct.byref(report),
+        ct.c_int64(ct.sizeof(LetkfReport)),
+    )
+    return report
+
+
+def letkf_analyse_two_scale(
+    letkf: Letkf,
+    regressors: NDArray[np.float64],
+    reach: int,
+    values: NDArray[np.float64],
+    errors: NDArray[np.float64],
+    sites: NDArray[np.float64],
+    predicted: NDArray[np.float64],
+    positions: NDArray[np.float64],
+    mask: NDArray[np.int32],
+    variables: int,
+    state: NDArray[np.float64],
+) -> LetkfReport:
+    """As nilas_letkf_analyse, but does not taper the part of the predictions that regressors
+    explain.
+
+    `regressors`(count, members) are a few numbers of each member that move all its
+    observations together, such as its mean wind. Call once for each array that needs its
+    own NILAS_REACH_ value.
+    """
+    report = LetkfReport()
+    call(
+        "nilas_letkf_analyse_two_scale",
+        letkf,
+        address(regressors, np.float64),
+        ct.c_int64(regressors.size),
+        ct.c_int32(reach),
+        address(values, np.float64),
+        ct.c_int64(values.size),
+        address(errors, np.float64),
+        ct.c_int64(errors.size),
+        address(sites, np.float64),
+        ct.c_int64(sites.size),
+        address(predicted, np.float64),
+        ct.c_int64(predicted.size),
+        address(positions, np.float64),
+        ct.c_int64(positions.size),
+        address(mask, np.int32),
+        ct.c_int64(mask.size),
+        ct.c_int64(variables),
+        address(state, np.float64, is_written=True),
+        ct.c_int64(state.size),
+        ct.byref(report),
+        ct.c_int64(ct.sizeof(LetkfReport)),
+    )
+    return report
+
+
+def letkf_verdicts(letkf: Letkf, verdicts: NDArray[np.int32]) -> None:
+    """Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded."""
+    call(
+        "nilas_letkf_verdicts",
+        letkf,
+        address(verdicts, np.int32, is_written=True),
+        ct.c_int64(verdicts.size),
+    )
+
+
+def floe_init(shape: int, extent: NDArray[np.float64], thickness_m: float) -> Floe:
+    """Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
+    100 m.
+    """
+    floe = Floe()
+    call(
+        "nilas_floe_init",
+        ct.c_int32(shape),
+        address(extent, np.float64),
+        ct.c_int64(extent.size),
+        ct.c_double(thickness_m),
+        ct.byref(floe),
+    )
+    return floe
+
+
+def drift_config_default() -> DriftConfig:
+    """Fills `config` with the paper's constants, for the northern hemisphere."""
+    config = DriftConfig()
+    call("nilas_drift_config_default", ct.byref(config), ct.c_int64(ct.sizeof(DriftConfig)))
+    return config
+
+
+def physics_at_latitude(latitude: float) -> Physics:
+    """Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+    (rad).
+    """
+    physics = Physics()
+    call("nilas_physics_at_latitude", ct.c_double(latitude), ct.byref(physics))
+    return physics
+
+
+def floe_sample_points(floe: Floe, motion: Motion, points: NDArray[np.float64]) -> None:
+    """Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
+    flow.
+    """
+    call(
+        "nilas_floe_sample_points",
+        ct.byref(floe),
+        ct.byref(motion),
+        address(points, np.float64, is_written=True),
+        ct.c_int64(points.size),
+    )
+
+
+def floe_forces(floe: Floe, physics: Physics, motion: Motion, ambient: ct.Array[Ambient]) -> Forces:
+    """Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point."""
+    forces = Forces()
+    call(
+        "nilas_floe_forces",
+        ct.byref(floe),
+        ct.byref(physics),
+        ct.byref(motion),
+        ambient,
+        ct.c_int64(len(ambient)),
+        ct.byref(forces),
+        ct.c_int64(ct.sizeof(Forces)),
+    )
+    return forces
+
+
+def floe_drift(
+    floe: Floe,
+    config: DriftConfig | None,
+    geometry: Geometry,
+    ocean: Field,
+    wind: Field,
+    start_s: float,
+    end_s: float,
+    members: ct.Array[Motion],
+) -> None:
+    """Moves every one of a floe's `members` from `start_s` to `end_s` (s) in gridded fields.
+
+    `config` may be null, for the defaults. On a periodic plane positions are not wrapped.
+    On a sphere they are longitude and latitude (rad), velocities are east and north, angles
+    count from east, and the latitude sets the Coriolis parameter and the turning side.
+    """
+    call(
+        "nilas_floe_drift",
+        ct.byref(floe),
+        None if config is None else ct.byref(config),
+        ct.byref(geometry),
+        ct.byref(ocean),
+        ct.byref(wind),
+        ct.c_double(start_s),
+        ct.c_double(end_s),
+        members,
+        ct.c_int64(len(members)),
+    )
+
+
+def qg_workspace_bytes(config: QgConfig) -> int:
+    """Gives the bytes that nilas_qg_init needs."""
+    bytes = ct.c_int64()
+    call("nilas_qg_workspace_bytes", ct.byref(config), ct.byref(bytes))
+    return bytes.value
+
+
+def qg_init(config: QgConfig, workspace: NDArray[np.uint8]) -> Qg:
+    """Sets up a model at rest in `workspace`."""
+    qg = Qg()
+    call(
+        "nilas_qg_init",
+        ct.byref(config),
+        address(workspace, np.uint8, is_written=True),
+        ct.c_int64(workspace.size),
+        ct.byref(qg),
+    )
+    return qg
+
+
+def qg_create(config: QgConfig) -> Qg:
+    """As nilas_qg_init, in a workspace from the heap."""
+    qg = Qg()
+    call("nilas_qg_create", ct.byref(config), ct.byref(qg))
+    return qg
+
+
+def qg_destroy(qg: Qg) -> None:
+    """Ends a model's threads, and frees its workspace if that came from the heap."""
+    call("nilas_qg_destroy", qg)
+
+
+def qg_get_config(qg: Qg) -> QgConfig:
+    """Reads the settings that a model was made with, and the instruction set that it uses."""
+    config = QgConfig()
+    call("nilas_qg_get_config", qg, ct.byref(config), ct.c_int64(ct.sizeof(QgConfig)))
+    return config
+
+
+def qg_step(qg: Qg) -> None:
+    """Advances every member by one step. The first two steps after setting any state cost four
+    each.
+
+    If a member would blow up then none moves, the status is NILAS_DIVERGED, and in an
+    ensemble the error's index names that member.
+    """
+    call("nilas_qg_step", qg)
+
+
+def qg_checkpoint_bytes(qg: Qg) -> int:
+    """Gives the size of a checkpoint. It depends on the settings alone."""
+    bytes = ct.c_int64()
+    call("nilas_qg_checkpoint_bytes", qg, ct.byref(bytes))
+    return bytes.value
+
+
+def qg_save(qg: Qg, checkpoint: NDArray[np.uint8]) -> None:
+    """Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable."""
+    call(
+        "nilas_qg_save",
+        qg,
+        address(checkpoint, np.uint8, is_written=True),
+        ct.c_int64(checkpoint.size),
+    )
+
+
+def qg_restore(qg: Qg, checkpoint: NDArray[np.uint8]) -> None:
+    """Continues from a checkpoint made with the same settings, on any processor. On the same
+    instruction set the run has the same bits as if it had not stopped.
+    """
+    call("nilas_qg_restore", qg, address(checkpoint, np.uint8), ct.c_int64(checkpoint.size))
+
+
+def qg_config_default() -> QgConfig:
+    """Fills `config` with the Beaufort Gyre under ice, on 128 by 128 points in a 200 km box."""
+    config = QgConfig()
+    call("nilas_qg_config_default", ct.byref(config), ct.c_int64(ct.sizeof(QgConfig)))
+    return config
+
+
+def qg_set_noise(qg: Qg, member: int, seed: int, deviation: float) -> None:
+    """Sets the potential vorticity of `member` (0 for a single ocean) to white noise of
+    standard deviation `deviation`, 1/s.
+    """
+    call("nilas_qg_set_noise", qg, ct.c_int64(member), ct.c_int64(seed), ct.c_double(deviation))
+
+
+def qg_set_from(qg: Qg, member: int, source: Qg) -> None:
+    """Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
+    same box, on any grid and in either precision.
+    """
+    call("nilas_qg_set_from", qg, ct.c_int64(member), source)
+
+
+def qg_set_pv(qg: Qg, pv: NDArray[np.float64]) -> None:
+    """Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first."""
+    call("nilas_qg_set_pv", qg, address(pv, np.float64), ct.c_int64(pv.size))
+
+
+def qg_set_pv_f32(qg: Qg, member: int, pv: NDArray[np.float32]) -> None:
+    """As nilas_qg_set_pv, in float, for `member` (0 for a single ocean)."""
+    call(
+        "nilas_qg_set_pv_f32",
+        qg,
+        ct.c_int64(member),
+        address(pv, np.float32),
+        ct.c_int64(pv.size),
+    )
+
+
+def qg_pv(qg: Qg, pv: NDArray[np.float64]) -> None:
+    """Reads the potential vorticity `pv`(nx, ny, 2), 1/s."""
+    call("nilas_qg_pv", qg, address(pv, np.float64, is_written=True), ct.c_int64(pv.size))
+
+
+def qg_pv_f32(qg: Qg, member: int, pv: NDArray[np.float32]) -> None:
+    """As nilas_qg_pv, in float, for `member` (0 for a single ocean)."""
+    call(
+        "nilas_qg_pv_f32",
+        qg,
+        ct.c_int64(member),
+        address(pv, np.float32, is_written=True),
+        ct.c_int64(pv.size),
+    )
+
+
+def qg_velocity(qg: Qg, layer: int, u: NDArray[np.float64], v: NDArray[np.float64]) -> None:
+    """Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
+    background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y /
+    ny).
+    """
+    call(
+        "nilas_qg_velocity",
+        qg,
+        ct.c_int32(layer),
+        address(u, np.float64, is_written=True),
+        ct.c_int64(u.size),
+        address(v, np.float64, is_written=True),
+        ct.c_int64(v.size),
+    )
+
+
+def qg_velocity_f32(
+    qg: Qg,
+    member: int,
+    layer: int,
+    u: NDArray[np.float32],
+    v: NDArray[np.float32],
+) -> None:
+    """As nilas_qg_velocity, in float, for `member` (0 for a single ocean)."""
+    call(
+        "nilas_qg_velocity_f32",
+        qg,
+        ct.c_int64(member),
+        ct.c_int32(layer),
+        address(u, np.float32, is_written=True),
+        ct.c_int64(u.size),
+        address(v, np.float32, is_written=True),
+        ct.c_int64(v.size),
+    )
+
+
+def qg_streamfunction(qg: Qg, layer: int, psi: NDArray[np.float64]) -> None:
+    """Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s."""
+    call(
+        "nilas_qg_streamfunction",
+        qg,
+        ct.c_int32(layer),
+        address(psi, np.float64, is_written=True),
+        ct.c_int64(psi.size),
+    )
+
+
+def qg_streamfunction_f32(qg: Qg, layer: int, psi: NDArray[np.float32]) -> None:
+    """As nilas_qg_streamfunction, for the kind NILAS_QG_F32."""
+    call(
+        "nilas_qg_streamfunction_f32",
+        qg,
+        ct.c_int32(layer),
+        address(psi, np.float32, is_written=True),
+        ct.c_int64(psi.size),
+    )
+
+
+def qg_modes(qg: Qg, layer: int, cutoff: int, modes: NDArray[np.float64]) -> None:
+    """Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and
+    imaginary part of each mode of nilas_modes_list. Modes that the model does not hold are
+    zero.
+    """
+    call(
+        "nilas_qg_modes",
+        qg,
+        ct.c_int32(layer),
+        ct.c_int64(cutoff),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def qg_describe(qg: Qg) -> QgStatus:
+    """Reads a single ocean's status."""
+    status = QgStatus()
+    call("nilas_qg_describe", qg, ct.byref(status), ct.c_int64(ct.sizeof(QgStatus)))
+    return status
+
+
+def model_describe(model: bytes) -> ModelSummary:
+    """Checks the text of a model file, or takes the built-in one if it is empty, and describes
+    it.
+    """
+    summary = ModelSummary()
+    call(
+        "nilas_model_describe",
+        model,
+        ct.c_int64(len(model)),
+        ct.byref(summary),
+        ct.c_int64(ct.sizeof(ModelSummary)),
+    )
+    return summary
+
+
+def model_builtin(text: NDArray[np.uint8]) -> int:
+    """Gives the `length` of the built-in model's text, and copies it to `text` unless that is
+    empty.
+    """
+    length = ct.c_int64()
+    call(
+        "nilas_model_builtin",
+        address(text, np.uint8, is_written=True),
+        ct.c_int64(len(text)),
+        ct.byref(length),
+    )
+    return length.value
+
+
+def modes_count(cutoff: int) -> int:
+    """Gives the number of modes in nilas_modes_list."""
+    modes = ct.c_int64()
+    call("nilas_modes_count", ct.c_int64(cutoff), ct.byref(modes))
+    return modes.value
+
+
+def modes_list(cutoff: int, wavenumbers: NDArray[np.int32]) -> None:
+    """Gives kx and ky of each mode with 0 < |k| < `cutoff` over half the plane, in waves per
+    box.
+
+    A real field on a box of side L is 2 Re sum(mode exp(2 pi i (kx x + ky y) / L)) over
+    these.
+    """
+    call(
+        "nilas_modes_list",
+        ct.c_int64(cutoff),
+        address(wavenumbers, np.int32, is_written=True),
+        ct.c_int64(wavenumbers.size),
+    )
+
+
+def grid_describe(grid: Grid) -> tuple[float, int]:
+    """Gives the side (m) of the largest square in a grid's middle, which is the box of the
+    ocean's modes, and the highest cutoff that the grid resolves.
+    """
+    box_m = ct.c_double()
+    cutoff = ct.c_int64()
+    call("nilas_grid_describe", ct.byref(grid), ct.byref(box_m), ct.byref(cutoff))
+    return box_m.value, cutoff.value
+
+
+def grid_wind_modes(grid: Grid, field: NDArray[np.float64], modes: NDArray[np.float64]) -> None:
+    """Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a
+    field makes all its modes NaN, which a calibration takes as a gap.
+    """
+    call(
+        "nilas_grid_wind_modes",
+        ct.byref(grid),
+        address(field, np.float64),
+        ct.c_int64(field.size),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def grid_streamfunction_modes(
+    grid: Grid,
+    psi: NDArray[np.float64],
+    cutoff: int,
+    modes: NDArray[np.float64],
+) -> None:
+    """Gives the real and imaginary part of each mode of nilas_modes_list from a
+    streamfunction, all in m^2/s. An open grid is tapered by a Hann window, scaled to keep
+    the variance.
+    """
+    call(
+        "nilas_grid_streamfunction_modes",
+        ct.byref(grid),
+        address(psi, np.float64),
+        ct.c_int64(psi.size),
+        ct.c_int64(cutoff),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def grid_velocity_modes(
+    grid: Grid,
+    u: NDArray[np.float64],
+    v: NDArray[np.float64],
+    cutoff: int,
+    modes: NDArray[np.float64],
+) -> None:
+    """As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
+    part.
+    """
+    call(
+        "nilas_grid_velocity_modes",
+        ct.byref(grid),
+        address(u, np.float64),
+        ct.c_int64(u.size),
+        address(v, np.float64),
+        ct.c_int64(v.size),
+        ct.c_int64(cutoff),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def integrator_config_default() -> IntegratorConfig:
+    """Fills `config` for one member of the built-in ocean."""
+    config = IntegratorConfig()
+    call(
+        "nilas_integrator_config_default",
+        ct.byref(config),
+        ct.c_int64(ct.sizeof(IntegratorConfig)),
+    )
+    return config
+
+
+def integrator_workspace_bytes(
+    config: IntegratorConfig,
+    model: bytes,
+    calibration: Calibration,
+) -> int:
+    """Gives the bytes that nilas_integrator_init needs."""
+    bytes = ct.c_int64()
+    call(
+        "nilas_integrator_workspace_bytes",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        calibration,
+        ct.byref(bytes),
+    )
+    return bytes.value
+
+
+def integrator_init(
+    config: IntegratorConfig,
+    model: bytes,
+    calibration: Calibration,
+    workspace: NDArray[np.uint8],
+) -> tuple[Integrator, int]:
+    """Sets up an integrator in `workspace`, with members drawn from the equilibrium.
+
+    `model` is the text of a model file, or empty for the built-in one. `calibration` is
+    read only for NILAS_MODES_CALIBRATED. Neither is needed afterwards. `values` receives
+    the number of real values in each member.
+    """
+    integrator = Integrator()
+    values = ct.c_int64()
+    call(
+        "nilas_integrator_init",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        calibration,
+        address(workspace, np.uint8, is_written=True),
+        ct.c_int64(workspace.size),
+        ct.byref(integrator),
+        ct.byref(values),
+    )
+    return integrator, values.value
+
+
+def integrator_create(
+    config: IntegratorConfig,
+    model: bytes,
+    calibration: Calibration,
+) -> tuple[Integrator, int]:
+    """As nilas_integrator_init, in a workspace from the heap."""
+    integrator = Integrator()
+    values = ct.c_int64()
+    call(
+        "nilas_integrator_create",
+        ct.byref(config),
+        model,
+        ct.c_int64(len(model)),
+        calibration,
+        ct.byref(integrator),
+        ct.byref(values),
+    )
+    return integrator, values.value
+
+
+def integrator_destroy(integrator: Integrator) -> None:
+    """Frees an integrator's workspace if that came from the heap."""
+    call("nilas_integrator_destroy", integrator)
+
+
+def integrator_step(integrator: Integrator, seconds: float) -> None:
+    """Advances every member by `seconds`, which may be any length. Additive steps are exact."""
+    call("nilas_integrator_step", integrator, ct.c_double(seconds))
+
+
+def integrator_read(integrator: Integrator, values: NDArray[np.float64]) -> None:
+    """Reads the ensemble as `values`(values, members), in the modes' units."""
+    call(
+        "nilas_integrator_read",
+        integrator,
+        address(values, np.float64, is_written=True),
+        ct.c_int64(values.size),
+    )
+
+
+def integrator_set(integrator: Integrator, values: NDArray[np.float64]) -> None:
+    """Replaces the ensemble, laid out as nilas_integrator_read gives it."""
+    call("nilas_integrator_set", integrator, address(values, np.float64), ct.c_int64(values.size))
+
+
+def fit_config_default(interval_s: float) -> FitConfig:
+    """Fills `config` for samples `interval_s` (s) apart."""
+    config = FitConfig()
+    call(
+        "nilas_fit_config_default",
+        ct.c_double(interval_s),
+        ct.byref(config),
+        ct.c_int64(ct.sizeof(FitConfig)),
+    )
+    return config
+
+
+def calibration_workspace_bytes(max_processes: int) -> int:
+    """Gives the bytes that nilas_calibration_init needs for 1 to 65,536 processes."""
+    bytes = ct.c_int64()
+    call("nilas_calibration_workspace_bytes", ct.c_int64(max_processes), ct.byref(bytes))
+    return bytes.value
+
+
+def calibration_init(max_processes: int, workspace: NDArray[np.uint8]) -> Calibration:
+    """Sets up an empty calibration in `workspace`."""
+    calibration = Calibration()
+    call(
+        "nilas_calibration_init",
+        ct.c_int64(max_processes),
+        address(workspace, np.uint8, is_written=True),
+        ct.c_int64(workspace.size),
+        ct.byref(calibration),
+    )
+    return calibration
+
+
+def calibration_create(max_processes: int) -> Calibration:
+    """As nilas_calibration_init, in a workspace from the heap."""
+    calibration = Calibration()
+    call("nilas_calibration_create", ct.c_int64(max_processes), ct.byref(calibration))
+    return calibration
+
+
+def calibration_destroy(calibration: Calibration) -> None:
+    """Frees a calibration's workspace if that came from the heap."""
+    call("nilas_calibration_destroy", calibration)
+
+
+def calibration_fit(
+    calibration: Calibration,
+    config: FitConfig,
+    values: int,
+    series: NDArray[np.float64],
+) -> Fit:
+    """Fits a process to `series`(values, samples) and appends it. `values` is 1 for a real
+    series and 2 for a complex one. NaN marks a gap, which is never filled in.
+    """
+    fit = Fit()
+    call(
+        "nilas_calibration_fit",
+        calibration,
+        ct.byref(config),
+        ct.c_int64(values),
+        address(series, np.float64),
+        ct.c_int64(series.size),
+        ct.byref(fit),
+        ct.c_int64(ct.sizeof(Fit)),
+    )
+    return fit
+
+
+def calibration_fit_layers(
+    calibration: Calibration,
+    config: FitConfig,
+    upper: NDArray[np.float64],
+    lower: NDArray[np.float64],
+    fits: ct.Array[Fit],
+) -> None:
+    """Fits one complex mode of both layers, sampled at the same times, and appends one process
+    that carries both. `fits` receives two descriptions: the upper layer's, then the
+    lower's.
+    """
+    call(
+        "nilas_calibration_fit_layers",
+        calibration,
+        ct.byref(config),
+        address(upper, np.float64),
+        ct.c_int64(upper.size),
+        address(lower, np.float64),
+        ct.c_int64(lower.size),
+        fits,
+        ct.c_int64(len(fits)),
+        ct.c_int64(ct.sizeof(Fit)),
+    )
+
+
+def calibration_agreement(calibration: Calibration, process: int) -> Agreement:
+    """Measures the process at place `process` on a long run, which takes a few milliseconds."""
+    agreement = Agreement()
+    call(
+        "nilas_calibration_agreement",
+        calibration,
+        ct.c_int64(process),
+        ct.byref(agreement),
+        ct.c_int64(ct.sizeof(Agreement)),
+    )
+    return agreement
+
+
+def calibration_write_model(
+    calibration: Calibration,
+    comment: bytes,
+    box_m: float,
+    wavenumbers: NDArray[np.int32],
+    u_modes: int,
+    v_modes: int,
+    text: NDArray[np.uint8],
+) -> int:
+    """Gives the `length` of the processes' model text, and writes it to `text` unless that is
+    empty.
+
+    The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`,
+    in a box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along
+    y. A component has its real mean, and then perhaps the complex a + i b and c + i d of
+    nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for
+    people.
+    """
+    length = ct.c_int64()
+    call(
+        "nilas_calibration_write_model",
+        calibration,
+        comment,
+        ct.c_int64(len(comment)),
+        ct.c_double(box_m),
+        address(wavenumbers, np.int32),
+        ct.c_int64(wavenumbers.size),
+        ct.c_int64(u_modes),
+        ct.c_int64(v_modes),
+        address(text, np.uint8, is_written=True),
+        ct.c_int64(len(text)),
+        ct.byref(length),
+    )
+    return length.value

@@ -1,0 +1,2068 @@
+! Made by `make bindings` from nilas.h; do not edit.
+!
+! The C interface, whose rules head nilas.h. Handles are type(c_ptr), and arrays may have
+! any rank. Pass c_loc(x) or c_null_ptr for a workspace, or a struct that may be null.
+module nilas_c
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  !> The call succeeded.
+  integer(c_int32_t), parameter :: NILAS_OK = 0
+  !> A value is NaN or infinite.
+  integer(c_int32_t), parameter :: NILAS_NOT_FINITE = 1
+  !> A value or size is outside its limits.
+  integer(c_int32_t), parameter :: NILAS_OUT_OF_RANGE = 2
+  !> An array's length or a struct's size is not the one needed.
+  integer(c_int32_t), parameter :: NILAS_WRONG_LENGTH = 3
+  !> A workspace or output buffer is too short.
+  integer(c_int32_t), parameter :: NILAS_SHORT_BUFFER = 4
+  !> An outline is degenerate or crosses itself.
+  integer(c_int32_t), parameter :: NILAS_BAD_OUTLINE = 5
+  !> A time lies before the present.
+  integer(c_int32_t), parameter :: NILAS_TIME_BACKWARDS = 6
+  !> An id names nothing that is held.
+  integer(c_int32_t), parameter :: NILAS_UNKNOWN_ID = 7
+  !> A capacity fixed at set-up is used up.
+  integer(c_int32_t), parameter :: NILAS_FULL = 8
+  !> A model text or checkpoint is damaged, of a later version, or made for other settings.
+  integer(c_int32_t), parameter :: NILAS_BAD_FORMAT = 9
+  !> This build, processor or handle cannot do what was asked.
+  integer(c_int32_t), parameter :: NILAS_UNSUPPORTED = 10
+  !> A pointer that is needed is null.
+  integer(c_int32_t), parameter :: NILAS_NULL_POINTER = 50
+  !> A pointer is not aligned for its type, or a workspace not to 8 bytes.
+  integer(c_int32_t), parameter :: NILAS_MISALIGNED = 51
+  !> A handle is of another kind, was never set up, or has been moved or destroyed.
+  integer(c_int32_t), parameter :: NILAS_WRONG_HANDLE = 52
+  !> An output shares memory with another argument.
+  integer(c_int32_t), parameter :: NILAS_OVERLAP = 53
+  !> The heap cannot supply a workspace.
+  integer(c_int32_t), parameter :: NILAS_OUT_OF_MEMORY = 54
+  !> Valid input, but the computation would leave the finite numbers.
+  integer(c_int32_t), parameter :: NILAS_DIVERGED = 100
+  !> Valid input, but a series is too short or too constant to calibrate.
+  integer(c_int32_t), parameter :: NILAS_POOR_SERIES = 101
+  !> A bug in nilas. Only this status may leave a handle changed: restore or destroy it.
+  integer(c_int32_t), parameter :: NILAS_INTERNAL = 199
+  !> The version of this interface. It changes only if old programs would stop working.
+  integer(c_int32_t), parameter :: NILAS_ABI_VERSION = 1
+  !> Instruction set: the widest that the processor runs.
+  integer(c_int32_t), parameter :: NILAS_ISA_AUTO = 0
+  !> Instruction set: one lane, on any processor.
+  integer(c_int32_t), parameter :: NILAS_ISA_SCALAR = 1
+  !> Instruction set: 128-bit vectors on aarch64.
+  integer(c_int32_t), parameter :: NILAS_ISA_NEON = 2
+  !> Instruction set: 256-bit vectors with fused multiply-add on x86-64.
+  integer(c_int32_t), parameter :: NILAS_ISA_AVX2 = 3
+  !> Instruction set: 512-bit vectors on x86-64.
+  integer(c_int32_t), parameter :: NILAS_ISA_AVX512 = 4
+  !> Forecast: independent stochastic modes.
+  integer(c_int32_t), parameter :: NILAS_FORECAST_STOCHASTIC = 0
+  !> Forecast: the two-layer QG model on a coarse grid, with noise for what it leaves out.
+  integer(c_int32_t), parameter :: NILAS_FORECAST_QG = 1
+  !> Filter: the LETKF. Its cost is linear in the area.
+  integer(c_int32_t), parameter :: NILAS_FILTER_LETKF = 0
+  !> Filter: the wind's share globally and the ocean's locally. Its cost is cubic in the
+  !> sightings.
+  integer(c_int32_t), parameter :: NILAS_FILTER_TWO_SCALE = 1
+  !> Lower layer of the stochastic forecast: none.
+  integer(c_int32_t), parameter :: NILAS_LOWER_NONE = 0
+  !> Lower layer of the stochastic forecast: regressed on the upper one when it is read.
+  integer(c_int32_t), parameter :: NILAS_LOWER_REGRESSION = 1
+  !> Lower layer of the stochastic forecast: modes of its own that share the upper one's noise.
+  integer(c_int32_t), parameter :: NILAS_LOWER_SHARED_NOISE = 2
+  !> Rotation in a sighting: none.
+  integer(c_int32_t), parameter :: NILAS_ROTATION_NONE = 0
+  !> Rotation in a sighting: the angle of the outline, in any turn.
+  integer(c_int32_t), parameter :: NILAS_ROTATION_ANGLE = 1
+  !> Rotation in a sighting: the turn since nilas_engine_start_turn or the last sighted turn.
+  integer(c_int32_t), parameter :: NILAS_ROTATION_TURN = 2
+  !> Fate: the sighting has no such part, or the floe has no position or size for it to
+  !> describe.
+  integer(c_int32_t), parameter :: NILAS_FATE_ABSENT = 0
+  !> Fate: it corrected the ensemble.
+  integer(c_int32_t), parameter :: NILAS_FATE_USED = 1
+  !> Fate: there was no forecast to compare it with, so it set the floe's state.
+  integer(c_int32_t), parameter :: NILAS_FATE_STARTED = 2
+  !> Fate: it lies too far from the forecast, and was not used.
+  integer(c_int32_t), parameter :: NILAS_FATE_OUTLIER = 3
+  !> Fate: it set the floe's state anew, as the second outlier in a row or after a long absence.
+  integer(c_int32_t), parameter :: NILAS_FATE_RESTARTED = 4
+  !> Fate: it lies outside an open region's box, and was not used.
+  integer(c_int32_t), parameter :: NILAS_FATE_OUTSIDE = 5
+  !> The id of the ocean at the engine's present time.
+  integer(c_int32_t), parameter :: NILAS_OCEAN_PRESENT = 0
+  !> The number of values that describe the wind.
+  integer(c_int32_t), parameter :: NILAS_WIND_VALUES = 10
+  !> Geometry: a plane, with positions in m, that may wrap along either axis.
+  integer(c_int32_t), parameter :: NILAS_GEOMETRY_PLANE = 0
+  !> Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle
+  !> distances.
+  integer(c_int32_t), parameter :: NILAS_GEOMETRY_SPHERE = 1
+  !> Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice
+  !> that.
+  integer(c_int32_t), parameter :: NILAS_TAPER_GASPARI_COHN = 0
+  !> Taper: one up to and at its length, zero beyond.
+  integer(c_int32_t), parameter :: NILAS_TAPER_HARD = 1
+  !> Two-scale reach: what the regressors do not explain, tapered. For a field such as the
+  !> ocean.
+  integer(c_int32_t), parameter :: NILAS_REACH_LOCAL = 0
+  !> Two-scale reach: everything, untapered. For the large-scale cause, such as the wind.
+  integer(c_int32_t), parameter :: NILAS_REACH_GLOBAL = 1
+  !> Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels
+  !> both.
+  integer(c_int32_t), parameter :: NILAS_REACH_BOTH = 2
+  !> Verdict on an observation: it was assimilated.
+  integer(c_int32_t), parameter :: NILAS_VERDICT_USED = 0
+  !> Verdict on an observation: its value was NaN.
+  integer(c_int32_t), parameter :: NILAS_VERDICT_MISSING = 1
+  !> Verdict on an observation: it lay too far from the ensemble's prediction.
+  integer(c_int32_t), parameter :: NILAS_VERDICT_OUTLIER = 2
+  !> Shape: a drifter of no size, which does not spin. Its extent is empty.
+  integer(c_int32_t), parameter :: NILAS_SHAPE_POINT = 0
+  !> Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2)
+  !> and the ratio of its axes (1 to 100).
+  integer(c_int32_t), parameter :: NILAS_SHAPE_ELLIPSE = 1
+  !> Shape: a polygon that does not cross itself. Its extent is x and y (m) of each of 3 to
+  !> 20,000 vertices at angle 0, about any origin and of either winding.
+  integer(c_int32_t), parameter :: NILAS_SHAPE_POLYGON = 2
+  !> Layer: the one under the ice.
+  integer(c_int32_t), parameter :: NILAS_LAYER_UPPER = 0
+  !> Layer: the one on the sea floor.
+  integer(c_int32_t), parameter :: NILAS_LAYER_LOWER = 1
+  !> Kind of QG model: one ocean, with arrays of double.
+  integer(c_int32_t), parameter :: NILAS_QG_F64 = 0
+  !> Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+  integer(c_int32_t), parameter :: NILAS_QG_F32 = 1
+  !> Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+  integer(c_int32_t), parameter :: NILAS_QG_ENSEMBLE = 2
+  !> Noise: what the model states, or in a calibration what a test of the series picks.
+  integer(c_int32_t), parameter :: NILAS_NOISE_DEFAULT = 0
+  !> Noise: constant, which gives a Gaussian density.
+  integer(c_int32_t), parameter :: NILAS_NOISE_ADDITIVE = 1
+  !> Noise: constant, with a stochastic damping (SPEKF).
+  integer(c_int32_t), parameter :: NILAS_NOISE_SPEKF = 2
+  !> Noise: that of each real value depends on that value.
+  integer(c_int32_t), parameter :: NILAS_NOISE_MARGINAL = 3
+  !> Noise: it depends on a complex mode's distance from its mean.
+  integer(c_int32_t), parameter :: NILAS_NOISE_RADIAL = 4
+  !> Noise: that of each part of a complex mode depends on both parts.
+  integer(c_int32_t), parameter :: NILAS_NOISE_JOINT = 5
+  !> Modes to integrate: the real and imaginary part of each upper-layer mode of a model, m^2/s.
+  integer(c_int32_t), parameter :: NILAS_MODES_OCEAN = 0
+  !> Modes to integrate: those, followed by the same values of the lower layer on shared noise.
+  integer(c_int32_t), parameter :: NILAS_MODES_TWO_LAYERS = 1
+  !> Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+  integer(c_int32_t), parameter :: NILAS_MODES_WIND = 2
+  !> Modes to integrate: a calibration's processes in order, then any lower layers.
+  integer(c_int32_t), parameter :: NILAS_MODES_CALIBRATED = 3
+
+  !> The library that is linked.
+  type, bind(c) :: nilas_library
+    !> Its NILAS_ABI_VERSION.
+    integer(c_int64_t) :: abi_version = 0
+    !> Its release: major, minor and patch.
+    integer(c_int64_t) :: release(3) = 0
+    !> The NILAS_ISA_ value that NILAS_ISA_AUTO means here.
+    integer(c_int64_t) :: isa = 0
+    !> 1 if it has threads and the create calls; 0 in a bare-metal build.
+    integer(c_int64_t) :: is_hosted = 0
+  end type
+
+  !> Why a call failed. A call that succeeds leaves it alone.
+  type, bind(c) :: nilas_error
+    !> The status that the call returned.
+    integer(c_int64_t) :: status = 0
+    !> The element at fault counted from 0, or a text's line counted from 1; -1 if there is
+    !> none.
+    integer(c_int64_t) :: index = 0
+    !> The argument, its value and its limit, in UTF-8 and ended by a zero byte.
+    character(kind=c_char) :: message(240) = c_null_char
+  end type
+
+  !> Eddies with no preferred direction, for a region that has no calibrated model.
+  type, bind(c) :: nilas_eddies
+    !> 1 to use them in place of the model's ocean, 0 not to.
+    integer(c_int64_t) :: enabled = 0
+    !> The standard deviation of each component of the current, m/s.
+    real(c_double) :: speed = 0
+    !> The length l in a mode's velocity variance, which goes as 1 / (1 + (k l)^2)^2, m.
+    real(c_double) :: scale_m = 0
+    !> The decorrelation time of the largest eddies, s.
+    real(c_double) :: lifetime_s = 0
+  end type
+
+  !> The QG model's physical constants.
+  type, bind(c) :: nilas_qg_parameters
+    !> The deformation radius, m.
+    real(c_double) :: deformation_radius = 0
+    !> The upper layer's depth over the lower's.
+    real(c_double) :: depth_ratio = 0
+    !> The upper layer's background flow along x, m/s.
+    real(c_double) :: upper_flow = 0
+    !> The same for the lower layer, m/s.
+    real(c_double) :: lower_flow = 0
+    !> The quadratic drag on the upper layer, 1/m.
+    real(c_double) :: surface_drag = 0
+    !> The linear drag on the lower layer, 1/s.
+    real(c_double) :: bottom_drag = 0
+  end type
+
+  !> The constants of the drag laws.
+  type, bind(c) :: nilas_physics
+    !> Density of sea water, kg/m^3.
+    real(c_double) :: ocean_density = 0
+    !> Density of ice, kg/m^3.
+    real(c_double) :: ice_density = 0
+    !> Density of air, kg/m^3.
+    real(c_double) :: air_density = 0
+    !> Drag coefficient between ice and water.
+    real(c_double) :: ocean_drag = 0
+    !> Drag coefficient between ice and air.
+    real(c_double) :: air_drag = 0
+    !> Coriolis parameter, 1/s; negative in the south.
+    real(c_double) :: coriolis = 0
+    !> The angle from the water's relative velocity to its stress, rad; negative in the south.
+    real(c_double) :: turning_angle = 0
+  end type
+
+  !> How an observation's weight falls with distance.
+  type, bind(c) :: nilas_taper
+    !> A NILAS_TAPER_ value.
+    integer(c_int64_t) :: kind = 0
+    !> Its length, m, which must be above 0.
+    real(c_double) :: length_m = 0
+  end type
+
+  !> The engine's settings. Fill them with nilas_engine_config_default or
+  !> nilas_engine_config_open.
+  type, bind(c) :: nilas_engine_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The size of the ensemble. Multiples of 16 waste no lanes.
+    integer(c_int64_t) :: members = 0
+    !> Fixes every random draw.
+    integer(c_int64_t) :: seed = 0
+    !> Threads, the caller's included. The result does not depend on them.
+    integer(c_int64_t) :: threads = 0
+    !> A NILAS_ISA_ value.
+    integer(c_int64_t) :: isa = 0
+    !> The time at which the engine starts, s, from any epoch.
+    real(c_double) :: start_time_s = 0
+    !> The box's corner of least x and y, m.
+    real(c_double) :: origin_m(2) = 0
+    !> The side of the square box, m.
+    real(c_double) :: box_m = 0
+    !> 1 if positions wrap around the box; 0 if sightings outside it are not used.
+    integer(c_int64_t) :: periodic = 0
+    !> The stochastic forecast keeps the modes with |k| below this, in waves per box.
+    integer(c_int64_t) :: cutoff = 0
+    !> The fewest points a side of the grid of currents.
+    integer(c_int64_t) :: min_grid_points = 0
+    !> The most floes adrift at once.
+    integer(c_int64_t) :: max_floes = 0
+    !> The most remembered floes at once.
+    integer(c_int64_t) :: max_remembered_floes = 0
+    !> The most remembered oceans at once.
+    integer(c_int64_t) :: max_remembered_oceans = 0
+    !> A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    integer(c_int64_t) :: forecast = 0
+    !> May take the place of the model's ocean in the stochastic forecast.
+    type(nilas_eddies) :: eddies = nilas_eddies()
+    !> The noise of the ocean's modes: NILAS_NOISE_DEFAULT (the model's), _ADDITIVE or _SPEKF.
+    integer(c_int64_t) :: ocean_noise = 0
+    !> A NILAS_LOWER_ value. The QG forecast always has a lower layer.
+    integer(c_int64_t) :: lower_layer = 0
+    !> The longest step of the ocean, s.
+    real(c_double) :: ocean_step_s = 0
+    !> The standard deviation of each component of a uniform current, m/s; 0 for none.
+    real(c_double) :: mean_current_std = 0
+    !> Its decorrelation time, s.
+    real(c_double) :: mean_current_time_s = 0
+    !> The constants of the QG forecast.
+    type(nilas_qg_parameters) :: qg = nilas_qg_parameters()
+    !> The points a side of its grid: even, with no prime factor above 5.
+    integer(c_int64_t) :: qg_grid_points = 0
+    !> The variance that it adds to an upper-layer mode per time, over damping times variance.
+    real(c_double) :: qg_noise = 0
+    !> How long its members run before the start, s.
+    real(c_double) :: qg_spin_up_s = 0
+    !> The noise of the wind's modes, as for ocean_noise.
+    integer(c_int64_t) :: wind_noise = 0
+    !> A factor on the wind's variation across the box.
+    real(c_double) :: wind_variation = 0
+    !> The standard deviation of each component of the error in a known wind, m/s.
+    real(c_double) :: wind_error = 0
+    !> The constants of the drag laws.
+    type(nilas_physics) :: physics = nilas_physics()
+    !> The longest step of the floes and the wind, s.
+    real(c_double) :: floe_step_s = 0
+    !> The random force on each floe, as the standard deviation of each component of the
+    !> velocity that it causes, m/s; 0 for none.
+    real(c_double) :: jostle_speed = 0
+    !> The random torque, likewise as a spin, rad/s.
+    real(c_double) :: jostle_spin = 0
+    !> The decorrelation time of both, s.
+    real(c_double) :: jostle_time_s = 0
+    !> A NILAS_FILTER_ value.
+    integer(c_int64_t) :: filter = 0
+    !> The localisation.
+    type(nilas_taper) :: taper = nilas_taper()
+    !> The most observations in one local problem of the LETKF; a sighting gives up to three.
+    integer(c_int64_t) :: max_local_observations = 0
+    !> A factor on the prior anomalies of what is observed; 1 for none.
+    real(c_double) :: inflation = 0
+    !> The share of the spread lost in an analysis that is given back; 0 for none.
+    real(c_double) :: relaxation = 0
+    !> Observations further than this many standard deviations from the forecast are not used.
+    real(c_double) :: outlier_sigmas = 0
+    !> The error of each coordinate of a sighted position, m.
+    real(c_double) :: position_error_m = 0
+    !> The error of a sighted angle, rad.
+    real(c_double) :: angle_error = 0
+    !> The error of a sighted turn, rad.
+    real(c_double) :: turn_error = 0
+    !> The memory with which the ocean's amplitude, the random force and the inflation follow
+    !> the innovations, s; 0 holds them fixed.
+    real(c_double) :: adaptation_time_s = 0
+  end type
+
+  !> A current or wind on a rectilinear grid: linear between nodes, constant beyond the last of
+  !> them.
+  !>
+  !> An axis of one node means no variation along it, so a time series has one x and one y.
+  type, bind(c) :: nilas_field
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> Increasing x, m, or longitude, rad.
+    type(c_ptr) :: x = c_null_ptr
+    !> The number of x.
+    integer(c_int64_t) :: x_length = 0
+    !> Increasing y, m, or latitude, rad.
+    type(c_ptr) :: y = c_null_ptr
+    !> The number of y.
+    integer(c_int64_t) :: y_length = 0
+    !> Increasing times, s.
+    type(c_ptr) :: times = c_null_ptr
+    !> The number of times.
+    integer(c_int64_t) :: times_length = 0
+    !> The component along x, m/s: x fastest, then y, time and member. One member serves all. A
+    !> value that is NaN, infinite or above 200 m/s marks land, which is at rest.
+    type(c_ptr) :: u = c_null_ptr
+    !> The number of u.
+    integer(c_int64_t) :: u_length = 0
+    !> The component along y, likewise.
+    type(c_ptr) :: v = c_null_ptr
+    !> The number of v.
+    integer(c_int64_t) :: v_length = 0
+  end type
+
+  !> One look at one floe. Start from zeros, which are the defaults.
+  type, bind(c) :: nilas_sighting
+    !> The id from nilas_engine_add_floe.
+    integer(c_int64_t) :: floe = 0
+    !> The centroid, m; both NaN if it was not seen.
+    real(c_double) :: position(2) = 0
+    !> A NILAS_ROTATION_ value.
+    integer(c_int64_t) :: rotation_kind = 0
+    !> The angle or the turn, rad; NaN if it was not seen.
+    real(c_double) :: rotation = 0
+    !> When it was seen, less the engine's present, s; within an hour either way.
+    real(c_double) :: delay_s = 0
+    !> The error of each coordinate, m; 0 for the configured one.
+    real(c_double) :: position_error_m = 0
+    !> The error of the angle or the turn, rad; 0 for the configured one.
+    real(c_double) :: rotation_error = 0
+  end type
+
+  !> What became of one sighting.
+  type, bind(c) :: nilas_outcome
+    !> The NILAS_FATE_ of its position.
+    integer(c_int64_t) :: position = 0
+    !> The NILAS_FATE_ of its angle or turn.
+    integer(c_int64_t) :: rotation = 0
+    !> The sighted less the forecast position, m; 0 if there was no forecast.
+    real(c_double) :: innovation_m(2) = 0
+    !> The standard deviation expected of that, m; 0 if there was no forecast.
+    real(c_double) :: expected_m(2) = 0
+  end type
+
+  !> How the positions that one analysis used compare with their forecasts; zeros if there are
+  !> none.
+  type, bind(c) :: nilas_innovations
+    !> The positions used.
+    integer(c_int64_t) :: used = 0
+    !> The rms of a coordinate's innovation, m.
+    real(c_double) :: rms_m = 0
+    !> The rms expected, m.
+    real(c_double) :: expected_rms_m = 0
+    !> The mean squared innovation over its expected variance; 1 for a consistent filter.
+    real(c_double) :: chi_square = 0
+    !> The pairs of neighbouring floes behind pair_chi_square.
+    integer(c_int64_t) :: pairs = 0
+    !> The same for differences between neighbours, where the wind cancels and the ocean
+    !> remains.
+    real(c_double) :: pair_chi_square = 0
+  end type
+
+  !> An engine's sizes, its time, and the factors that it has learnt, which start at 1.
+  type, bind(c) :: nilas_engine_status
+    !> The present, s.
+    real(c_double) :: time_s = 0
+    !> The points a side of the grid of currents.
+    integer(c_int64_t) :: grid_points = 0
+    !> The ocean's modes are those of nilas_modes_list with this cutoff.
+    integer(c_int64_t) :: cutoff = 0
+    !> The number of those modes.
+    integer(c_int64_t) :: modes = 0
+    !> How many QG members have blown up and been replaced by copies of others.
+    integer(c_int64_t) :: replaced_members = 0
+    !> The factor on the standard deviation of the stochastic ocean, or of the QG forecast's
+    !> noise.
+    real(c_double) :: ocean_amplitude = 0
+    !> The factor on the configured jostle_speed.
+    real(c_double) :: jostle_speed = 0
+    !> The factor on the configured jostle_spin.
+    real(c_double) :: jostle_spin = 0
+    !> The factor on the configured inflation.
+    real(c_double) :: inflation = 0
+  end type
+
+  !> Where a floe is and how it moves.
+  type, bind(c) :: nilas_motion
+    !> Position of the centroid, m.
+    real(c_double) :: position(2) = 0
+    !> Rotation of the outline, rad.
+    real(c_double) :: angle = 0
+    !> Velocity of the centroid, m/s.
+    real(c_double) :: velocity(2) = 0
+    !> Angular velocity, rad/s.
+    real(c_double) :: spin = 0
+  end type
+
+  !> What a position means. Zeros are a plane without edges.
+  type, bind(c) :: nilas_geometry
+    !> A NILAS_GEOMETRY_ value.
+    integer(c_int64_t) :: kind = 0
+    !> A plane's period along x and y, m; 0 leaves that axis open.
+    real(c_double) :: period_m(2) = 0
+    !> A sphere's radius, m; 0 for the Earth's.
+    real(c_double) :: radius_m = 0
+  end type
+
+  !> A filter's sizes and settings. Fill them with nilas_letkf_config_default.
+  type, bind(c) :: nilas_letkf_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The ensemble's size, 2 to 10,000. It has no default.
+    integer(c_int64_t) :: members = 0
+    !> The most observations that one call may bring, missing ones included. It starts at 0.
+    integer(c_int64_t) :: max_observations = 0
+    !> The localisation. Its length has no default.
+    type(nilas_taper) :: taper = nilas_taper()
+    !> What positions mean. Default: a plane without edges.
+    type(nilas_geometry) :: geometry = nilas_geometry()
+    !> The most observations that one point uses; beyond it the nearest are kept. Default: no
+    !> cap.
+    integer(c_int64_t) :: max_local_observations = 0
+    !> The factor on the prior anomalies, 1 (the default) to 10. A forgetting factor f on the
+    !> covariance is 1 / sqrt(f) here. It fades out where a point's weights sum to less than 1.
+    real(c_double) :: inflation = 0
+    !> The share of the standard deviation lost in the update that is given back, 0 to 1.
+    real(c_double) :: relaxation = 0
+    !> Rejects an observation further from the ensemble mean than this many times sqrt(error^2 +
+    !> ensemble variance); 0 rejects none.
+    real(c_double) :: outlier_threshold = 0
+    !> Solves local problems only on a grid with this spacing, in the units of the positions,
+    !> which is faster and approximate; zeros give every point its own.
+    real(c_double) :: weight_spacing(2) = 0
+    !> Makes room for the two-scale analysis with up to this many regressors; 0 for no room.
+    integer(c_int64_t) :: max_regressors = 0
+    !> Threads, the caller's included. The result does not depend on them.
+    integer(c_int64_t) :: threads = 0
+    !> A NILAS_ISA_ value.
+    integer(c_int64_t) :: isa = 0
+  end type
+
+  !> What one analysis did.
+  type, bind(c) :: nilas_letkf_report
+    !> Observations that passed the tests.
+    integer(c_int64_t) :: used = 0
+    !> Observations whose value was NaN.
+    integer(c_int64_t) :: missing = 0
+    !> Observations that failed the outlier test.
+    integer(c_int64_t) :: outliers = 0
+    !> Points with an observation in reach. The others keep their bits.
+    integer(c_int64_t) :: analysed_points = 0
+    !> Points with more in reach than max_local_observations.
+    integer(c_int64_t) :: capped_points = 0
+    !> The rms of innovation / sqrt(error^2 + ensemble variance): near 1 for a consistent
+    !> filter.
+    real(c_double) :: innovation_ratio = 0
+  end type
+
+  !> A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs no
+  !> destroying.
+  type, bind(c) :: nilas_floe
+    !> Area, m^2; 0 for a drifter.
+    real(c_double) :: area_m2 = 0
+    !> The centroid in the outline's own coordinates, m.
+    real(c_double) :: centroid_m(2) = 0
+    !> The polar moment of the area about the centroid, m^4.
+    real(c_double) :: polar_moment_m4 = 0
+    !> Thickness, m.
+    real(c_double) :: thickness_m = 0
+    !> The number of points at which its forces need the water and the air.
+    integer(c_int64_t) :: sample_points = 0
+    !> For the library alone.
+    integer(c_int64_t) :: internal(64) = 0
+  end type
+
+  !> How floes are stepped. Fill it with nilas_drift_config_default.
+  type, bind(c) :: nilas_drift_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The constants of the drag laws.
+    type(nilas_physics) :: physics = nilas_physics()
+    !> The longest step, s, from 1 s to a day. Any of them is stable.
+    real(c_double) :: step_s = 0
+    !> A NILAS_ISA_ value.
+    integer(c_int64_t) :: isa = 0
+  end type
+
+  !> The water and the air at one point.
+  type, bind(c) :: nilas_ambient
+    !> Ocean current, m/s.
+    real(c_double) :: ocean(2) = 0
+    !> Wind, m/s.
+    real(c_double) :: wind(2) = 0
+  end type
+
+  !> The forces on a floe, averaged over its area. Times the area they are in N and N m.
+  type, bind(c) :: nilas_forces
+    !> Force per area, N/m^2.
+    real(c_double) :: stress(2) = 0
+    !> Torque about the centroid per area, N/m.
+    real(c_double) :: torque = 0
+    !> Acceleration of the centroid, m/s^2.
+    real(c_double) :: acceleration(2) = 0
+    !> Angular acceleration, rad/s^2.
+    real(c_double) :: angular_acceleration = 0
+  end type
+
+  !> A QG model's grid, step and physics. Fill them with nilas_qg_config_default.
+  type, bind(c) :: nilas_qg_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> NILAS_QG_F64 (the default), NILAS_QG_F32 or NILAS_QG_ENSEMBLE.
+    integer(c_int64_t) :: kind = 0
+    !> The oceans of an ensemble, up to 65,536; otherwise 1.
+    integer(c_int64_t) :: members = 0
+    !> The threads of an ensemble, the caller's included; otherwise 1.
+    integer(c_int64_t) :: threads = 0
+    !> Grid points along x: even, 8 to 4,096, with no prime factor above 5.
+    integer(c_int64_t) :: nx = 0
+    !> The same along y.
+    integer(c_int64_t) :: ny = 0
+    !> The box's side along x, m.
+    real(c_double) :: length_x = 0
+    !> The same along y, m.
+    real(c_double) :: length_y = 0
+    !> The time step, s. It is stable while the flow crosses less than a quarter of a cell in
+    !> one.
+    real(c_double) :: step = 0
+    !> The physical constants.
+    type(nilas_qg_parameters) :: parameters = nilas_qg_parameters()
+    !> 1 to damp small scales; 0 to cut them off, which conserves energy and enstrophy.
+    integer(c_int64_t) :: filter = 0
+    !> A NILAS_ISA_ value.
+    integer(c_int64_t) :: isa = 0
+  end type
+
+  !> The progress and the invariants of a single QG ocean.
+  type, bind(c) :: nilas_qg_status
+    !> The steps taken so far.
+    integer(c_int64_t) :: steps = 0
+    !> The eddies' kinetic and potential energy per unit mass, m^2/s^2.
+    real(c_double) :: energy = 0
+    !> Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
+    real(c_double) :: enstrophy(2) = 0
+  end type
+
+  !> What a model text describes.
+  type, bind(c) :: nilas_model_summary
+    !> The side of the box in which its ocean was calibrated, m.
+    real(c_double) :: box_m = 0
+    !> 1 if it has a lower layer too.
+    integer(c_int64_t) :: has_lower_layer = 0
+  end type
+
+  !> An evenly spaced grid whose fields have x fastest, with x and y increasing.
+  type, bind(c) :: nilas_grid
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The points along x and y, from 3 to 16,384.
+    integer(c_int64_t) :: points(2) = 0
+    !> The spacing along x and y, m.
+    real(c_double) :: spacing_m(2) = 0
+    !> 1 if the fields wrap round; 0 to remove their linear trends.
+    integer(c_int64_t) :: periodic = 0
+  end type
+
+  !> An integrator's settings. Fill them with nilas_integrator_config_default.
+  type, bind(c) :: nilas_integrator_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> A NILAS_MODES_ value.
+    integer(c_int64_t) :: modes = 0
+    !> The ensemble's size, from 1 to 2^20.
+    integer(c_int64_t) :: members = 0
+    !> Fixes every member's noise, whatever the ensemble's size.
+    integer(c_int64_t) :: seed = 0
+    !> An ocean has the modes of nilas_modes_list with this cutoff.
+    integer(c_int64_t) :: cutoff = 0
+    !> The side of an ocean's box, m.
+    real(c_double) :: box_m = 0
+    !> A NILAS_NOISE_ value, which replaces every process's own.
+    integer(c_int64_t) :: noise = 0
+    !> A NILAS_ISA_ value.
+    integer(c_int64_t) :: isa = 0
+  end type
+
+  !> How to fit a series. Fill it with nilas_fit_config_default.
+  type, bind(c) :: nilas_fit_config
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The time between samples, s.
+    real(c_double) :: interval_s = 0
+    !> A NILAS_NOISE_ value. By default a series that passes as Gaussian gets additive noise,
+    !> and any other radial (if complex) or marginal (if real).
+    integer(c_int64_t) :: noise = 0
+    !> A series that lasts fewer decorrelation times than this is NILAS_POOR_SERIES.
+    real(c_double) :: least_decorrelations = 0
+  end type
+
+  !> A fitted process, du = (-damping + i frequency)(u - mean) dt + noise, and its series.
+  type, bind(c) :: nilas_fit
+    !> The process's place in its calibration, from 0.
+    integer(c_int64_t) :: process = 0
+    !> 1 if it is real, 2 if complex.
+    integer(c_int64_t) :: values = 0
+    !> The real and imaginary part of its mean, in the series' units.
+    real(c_double) :: mean(2) = 0
+    !> The mean of |u - mean|^2, in the series' units squared.
+    real(c_double) :: variance = 0
+    !> The inverse of its decorrelation time, 1/s; always positive.
+    real(c_double) :: damping = 0
+    !> Its frequency, rad/s.
+    real(c_double) :: frequency = 0
+    !> The NILAS_NOISE_ that drives it.
+    integer(c_int64_t) :: noise = 0
+    !> The samples used, without the gaps.
+    integer(c_int64_t) :: samples = 0
+    !> The series' skewness; 0 for a complex one.
+    real(c_double) :: skewness = 0
+    !> The series' kurtosis, over its real and imaginary parts together.
+    real(c_double) :: kurtosis = 0
+    !> 1 if the series passes as Gaussian.
+    integer(c_int64_t) :: is_gaussian = 0
+    !> 1 if the autocorrelation's integral gave no damping, so that its decay was fitted.
+    integer(c_int64_t) :: used_fallback = 0
+    !> The rms distance from the series' autocorrelation to the process's.
+    real(c_double) :: autocorrelation_error = 0
+  end type
+
+  !> How a long run of a fitted process compares with its series.
+  type, bind(c) :: nilas_agreement
+    !> The run's variance over the series'. Its sampling error is about 1%.
+    real(c_double) :: variance_ratio = 0
+    !> The run's kurtosis.
+    real(c_double) :: kurtosis = 0
+    !> The largest difference between the two distribution functions, from 0 to 1.
+    real(c_double) :: density_distance = 0
+  end type
+
+  interface
+    !> Describes the library.
+    integer(c_int32_t) function nilas_version(library, library_size, error) bind(c)
+      import
+      type(nilas_library), intent(inout) :: library
+      integer(c_int64_t), value :: library_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if
+    !> not.
+    integer(c_int32_t) function nilas_isa_check(isa, error) bind(c)
+      import
+      integer(c_int32_t), value :: isa
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the bytes that nilas_engine_init needs for these settings and this model.
+    integer(c_int32_t) function nilas_engine_workspace_bytes(config, model, model_length, &
+        bytes, error) bind(c)
+      import
+      type(nilas_engine_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets up an engine with no floes in `workspace`, with members drawn from the model's
+    !> climate.
+    !>
+    !> `model` is the text of a model file, or empty for the built-in one; it is not needed
+    !> afterwards. `grid_points`, unless null, receives the points a side of the grid of
+    !> nilas_engine_currents.
+    integer(c_int32_t) function nilas_engine_init(config, model, model_length, workspace, &
+        workspace_length, engine, grid_points, error) bind(c)
+      import
+      type(nilas_engine_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(c_ptr), value :: workspace
+      integer(c_int64_t), value :: workspace_length
+      type(c_ptr), intent(inout) :: engine
+      integer(c_int64_t), intent(inout) :: grid_points
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_engine_init, in a workspace from the heap.
+    integer(c_int32_t) function nilas_engine_create(config, model, model_length, engine, &
+        grid_points, error) bind(c)
+      import
+      type(nilas_engine_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(c_ptr), intent(inout) :: engine
+      integer(c_int64_t), intent(inout) :: grid_points
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Ends an engine's threads, and frees its workspace if that came from the heap.
+    integer(c_int32_t) function nilas_engine_destroy(engine, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+    !>
+    !> `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
+    integer(c_int32_t) function nilas_engine_add_floe(engine, shape, extent, extent_length, &
+        thickness_m, floe, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int32_t), value :: shape
+      real(c_double), intent(in) :: extent(*)
+      integer(c_int64_t), value :: extent_length
+      real(c_double), value :: thickness_m
+      integer(c_int64_t), intent(inout) :: floe
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Lets go of a floe, adrift or remembered, and frees its place.
+    integer(c_int32_t) function nilas_engine_remove_floe(engine, floe, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: floe
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Starts the interval over which a floe's next NILAS_ROTATION_TURN is measured. Its first
+    !> position and every sighted turn do that too.
+    integer(c_int32_t) function nilas_engine_start_turn(engine, floe, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: floe
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Keeps a floe as it is now, under the new id `remembered`. Later sightings go on
+    !> correcting the copy until nilas_engine_remove_floe.
+    integer(c_int32_t) function nilas_engine_remember_floe(engine, floe, remembered, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: floe
+      integer(c_int64_t), intent(inout) :: remembered
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Keeps the present ocean under the new id `ocean`. Later sightings go on correcting it
+    !> until nilas_engine_forget_ocean; holding each for a fixed time makes a fixed-lag
+    !> smoother.
+    integer(c_int32_t) function nilas_engine_remember_ocean(engine, ocean, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), intent(inout) :: ocean
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Lets go of a remembered ocean.
+    integer(c_int32_t) function nilas_engine_forget_ocean(engine, ocean, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: ocean
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the size of a checkpoint of the present state. It grows with the floes and oceans
+    !> held.
+    integer(c_int32_t) function nilas_engine_checkpoint_bytes(engine, bytes, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
+    integer(c_int32_t) function nilas_engine_save(engine, checkpoint, checkpoint_length, &
+        error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int8_t), intent(inout) :: checkpoint(*)
+      integer(c_int64_t), value :: checkpoint_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Takes on the state of a checkpoint, ids included.
+    !>
+    !> The members, the box and the kind of forecast must be those of the engine that saved it.
+    !> With the same settings the run goes on with the same bits as if it had never stopped.
+    integer(c_int32_t) function nilas_engine_restore(engine, checkpoint, checkpoint_length, &
+        error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int8_t), intent(in) :: checkpoint(*)
+      integer(c_int64_t), value :: checkpoint_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` with the paper's physics and errors, for a box of side `box_m` (m) that
+    !> starts at the origin and wraps.
+    integer(c_int32_t) function nilas_engine_config_default(box_m, config, config_size, error) &
+        bind(c)
+      import
+      real(c_double), value :: box_m
+      type(nilas_engine_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box
+    !> is padded around the rectangle, so that no eddy wraps from one side to the other.
+    integer(c_int32_t) function nilas_engine_config_open(x_min_m, y_min_m, x_max_m, y_max_m, &
+        latitude, config, config_size, error) bind(c)
+      import
+      real(c_double), value :: x_min_m
+      real(c_double), value :: y_min_m
+      real(c_double), value :: x_max_m
+      real(c_double), value :: y_max_m
+      real(c_double), value :: latitude
+      type(nilas_engine_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that
+    !> suits the pair.
+    integer(c_int32_t) function nilas_engine_config_method(forecast, filter, config, error) &
+        bind(c)
+      import
+      integer(c_int32_t), value :: forecast
+      integer(c_int32_t), value :: filter
+      type(nilas_engine_config), intent(inout) :: config
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Forecasts to `time_s` (s), which may be the present but not earlier.
+    !>
+    !> `wind` may be null. If not, it is a known wind of one member, in the box's coordinates
+    !> and covering the interval, and the wind's modes carry only its error.
+    integer(c_int32_t) function nilas_engine_advance(engine, time_s, wind, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      real(c_double), value :: time_s
+      type(c_ptr), value :: wind
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Corrects the ensemble with sightings made at about the present time, at most one a floe.
+    !>
+    !> `outcomes` is empty or as long as `sightings`. An `innovations_size` of 0 asks for none.
+    integer(c_int32_t) function nilas_engine_assimilate(engine, sightings, sightings_length, &
+        sighting_size, outcomes, outcomes_length, outcome_size, innovations, innovations_size, &
+        error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      type(nilas_sighting), intent(in) :: sightings(*)
+      integer(c_int64_t), value :: sightings_length
+      integer(c_int64_t), value :: sighting_size
+      type(nilas_outcome), intent(inout) :: outcomes(*)
+      integer(c_int64_t), value :: outcomes_length
+      integer(c_int64_t), value :: outcome_size
+      type(nilas_innovations), intent(inout) :: innovations
+      integer(c_int64_t), value :: innovations_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads an engine's status.
+    integer(c_int32_t) function nilas_engine_describe(engine, status, status_size, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: engine
+      type(nilas_engine_status), intent(inout) :: status
+      integer(c_int64_t), value :: status_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the settings that an engine was made with, and the instruction set that it uses.
+    integer(c_int32_t) function nilas_engine_get_config(engine, config, config_size, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: engine
+      type(nilas_engine_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the mean and the standard deviation of the currents along x and y, m/s.
+    !>
+    !> `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value.
+    !> Each array has grid_points^2 values, x fastest; point i lies at origin_m + i box_m /
+    !> grid_points.
+    integer(c_int32_t) function nilas_engine_currents(engine, ocean, layer, u, u_length, v, &
+        v_length, u_std, u_std_length, v_std, v_std_length, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: ocean
+      integer(c_int32_t), value :: layer
+      real(c_double), intent(inout) :: u(*)
+      integer(c_int64_t), value :: u_length
+      real(c_double), intent(inout) :: v(*)
+      integer(c_int64_t), value :: v_length
+      real(c_double), intent(inout) :: u_std(*)
+      integer(c_int64_t), value :: u_std_length
+      real(c_double), intent(inout) :: v_std(*)
+      integer(c_int64_t), value :: v_std_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the streamfunction's modes about origin_m, m^2/s, in the order of nilas_modes_list.
+    !>
+    !> `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode -
+    !> mean|.
+    integer(c_int32_t) function nilas_engine_modes(engine, ocean, layer, mean, mean_length, &
+        spread, spread_length, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: ocean
+      integer(c_int32_t), value :: layer
+      real(c_double), intent(inout) :: mean(*)
+      integer(c_int64_t), value :: mean_length
+      real(c_double), intent(inout) :: spread(*)
+      integer(c_int64_t), value :: spread_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
+    !>
+    !> For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y,
+    !> where X and Y go once round across the box. Under a known wind, m less its climate's mean
+    !> is that wind's error, scaled up to the climate.
+    integer(c_int32_t) function nilas_engine_wind(engine, mean, mean_length, spread, &
+        spread_length, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      real(c_double), intent(inout) :: mean(*)
+      integer(c_int64_t), value :: mean_length
+      real(c_double), intent(inout) :: spread(*)
+      integer(c_int64_t), value :: spread_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the mean and the standard deviation of a floe that has been sighted, or a
+    !> remembered one.
+    integer(c_int32_t) function nilas_engine_floe(engine, floe, mean, spread, error) bind(c)
+      import
+      type(c_ptr), value :: engine
+      integer(c_int64_t), value :: floe
+      type(nilas_motion), intent(inout) :: mean
+      type(nilas_motion), intent(inout) :: spread
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config`. The host must then set members, max_observations and taper.length_m.
+    integer(c_int32_t) function nilas_letkf_config_default(config, config_size, error) bind(c)
+      import
+      type(nilas_letkf_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the bytes that nilas_letkf_init needs, whatever the number of points and variables.
+    integer(c_int32_t) function nilas_letkf_workspace_bytes(config, bytes, error) bind(c)
+      import
+      type(nilas_letkf_config), intent(in) :: config
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets up a filter in `workspace`.
+    integer(c_int32_t) function nilas_letkf_init(config, workspace, workspace_length, letkf, &
+        error) bind(c)
+      import
+      type(nilas_letkf_config), intent(in) :: config
+      type(c_ptr), value :: workspace
+      integer(c_int64_t), value :: workspace_length
+      type(c_ptr), intent(inout) :: letkf
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_letkf_init, in a workspace from the heap.
+    integer(c_int32_t) function nilas_letkf_create(config, letkf, error) bind(c)
+      import
+      type(nilas_letkf_config), intent(in) :: config
+      type(c_ptr), intent(inout) :: letkf
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Ends a filter's threads, and frees its workspace if that came from the heap.
+    integer(c_int32_t) function nilas_letkf_destroy(letkf, error) bind(c)
+      import
+      type(c_ptr), value :: letkf
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the settings that a filter was made with, and the instruction set that it uses.
+    integer(c_int32_t) function nilas_letkf_get_config(letkf, config, config_size, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: letkf
+      type(nilas_letkf_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Replaces an ensemble by its analysis. There may be no points, or no observations.
+    !>
+    !> In Fortran's order the observations are `values`(n), their standard deviations
+    !> `errors`(n), their positions `sites`(2, n), and what each member would observe,
+    !> `predicted`(n, members). A value of NaN is missing. The ensemble is `state`(points,
+    !> variables, members), in any units, at `positions`(2, points). `mask`(points) is empty, or
+    !> 0 at points to leave alone, such as land.
+    !>
+    !> A point's result has the same bits whichever other points are in the call, so a host may
+    !> split its points over calls or MPI ranks. A `report_size` of 0 asks for no report.
+    integer(c_int32_t) function nilas_letkf_analyse(letkf, values, values_length, errors, &
+        errors_length, sites, sites_length, predicted, predicted_length, positions, &
+        positions_length, mask, mask_length, variables, state, state_length, report, &
+        report_size, error) bind(c)
+      import
+      type(c_ptr), value :: letkf
+      real(c_double), intent(in) :: values(*)
+      integer(c_int64_t), value :: values_length
+      real(c_double), intent(in) :: errors(*)
+      integer(c_int64_t), value :: errors_length
+      real(c_double), intent(in) :: sites(*)
+      integer(c_int64_t), value :: sites_length
+      real(c_double), intent(in) :: predicted(*)
+      integer(c_int64_t), value :: predicted_length
+      real(c_double), intent(in) :: positions(*)
+      integer(c_int64_t), value :: positions_length
+      integer(c_int32_t), intent(in) :: mask(*)
+      integer(c_int64_t), value :: mask_length
+      integer(c_int64_t), value :: variables
+      real(c_double), intent(inout) :: state(*)
+      integer(c_int64_t), value :: state_length
+      type(nilas_letkf_report), intent(inout) :: report
+      integer(c_int64_t), value :: report_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_letkf_analyse, but does not taper the part of the predictions that regressors
+    !> explain.
+    !>
+    !> `regressors`(count, members) are a few numbers of each member that move all its
+    !> observations together, such as its mean wind. Call once for each array that needs its own
+    !> NILAS_REACH_ value.
+    integer(c_int32_t) function nilas_letkf_analyse_two_scale(letkf, regressors, &
+        regressors_length, reach, values, values_length, errors, errors_length, sites, &
+        sites_length, predicted, predicted_length, positions, positions_length, mask, &
+        mask_length, variables, state, state_length, report, report_size, error) bind(c)
+      import
+      type(c_ptr), value :: letkf
+      real(c_double), intent(in) :: regressors(*)
+      integer(c_int64_t), value :: regressors_length
+      integer(c_int32_t), value :: reach
+      real(c_double), intent(in) :: values(*)
+      integer(c_int64_t), value :: values_length
+      real(c_double), intent(in) :: errors(*)
+      integer(c_int64_t), value :: errors_length
+      real(c_double), intent(in) :: sites(*)
+      integer(c_int64_t), value :: sites_length
+      real(c_double), intent(in) :: predicted(*)
+      integer(c_int64_t), value :: predicted_length
+      real(c_double), intent(in) :: positions(*)
+      integer(c_int64_t), value :: positions_length
+      integer(c_int32_t), intent(in) :: mask(*)
+      integer(c_int64_t), value :: mask_length
+      integer(c_int64_t), value :: variables
+      real(c_double), intent(inout) :: state(*)
+      integer(c_int64_t), value :: state_length
+      type(nilas_letkf_report), intent(inout) :: report
+      integer(c_int64_t), value :: report_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
+    integer(c_int32_t) function nilas_letkf_verdicts(letkf, verdicts, verdicts_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: letkf
+      integer(c_int32_t), intent(inout) :: verdicts(*)
+      integer(c_int64_t), value :: verdicts_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
+    !> 100 m.
+    integer(c_int32_t) function nilas_floe_init(shape, extent, extent_length, thickness_m, &
+        floe, error) bind(c)
+      import
+      integer(c_int32_t), value :: shape
+      real(c_double), intent(in) :: extent(*)
+      integer(c_int64_t), value :: extent_length
+      real(c_double), value :: thickness_m
+      type(nilas_floe), intent(inout) :: floe
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` with the paper's constants, for the northern hemisphere.
+    integer(c_int32_t) function nilas_drift_config_default(config, config_size, error) bind(c)
+      import
+      type(nilas_drift_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+    !> (rad).
+    integer(c_int32_t) function nilas_physics_at_latitude(latitude, physics, error) bind(c)
+      import
+      real(c_double), value :: latitude
+      type(nilas_physics), intent(inout) :: physics
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
+    !> flow.
+    integer(c_int32_t) function nilas_floe_sample_points(floe, motion, points, points_length, &
+        error) bind(c)
+      import
+      type(nilas_floe), intent(in) :: floe
+      type(nilas_motion), intent(in) :: motion
+      real(c_double), intent(inout) :: points(*)
+      integer(c_int64_t), value :: points_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
+    integer(c_int32_t) function nilas_floe_forces(floe, physics, motion, ambient, &
+        ambient_length, forces, forces_size, error) bind(c)
+      import
+      type(nilas_floe), intent(in) :: floe
+      type(nilas_physics), intent(in) :: physics
+      type(nilas_motion), intent(in) :: motion
+      type(nilas_ambient), intent(in) :: ambient(*)
+      integer(c_int64_t), value :: ambient_length
+      type(nilas_forces), intent(inout) :: forces
+      integer(c_int64_t), value :: forces_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Moves every one of a floe's `members` from `start_s` to `end_s` (s) in gridded fields.
+    !>
+    !> `config` may be null, for the defaults. On a periodic plane positions are not wrapped. On
+    !> a sphere they are longitude and latitude (rad), velocities are east and north, angles
+    !> count from east, and the latitude sets the Coriolis parameter and the turning side.
+    integer(c_int32_t) function nilas_floe_drift(floe, config, geometry, ocean, wind, start_s, &
+        end_s, members, members_length, error) bind(c)
+      import
+      type(nilas_floe), intent(in) :: floe
+      type(c_ptr), value :: config
+      type(nilas_geometry), intent(in) :: geometry
+      type(nilas_field), intent(in) :: ocean
+      type(nilas_field), intent(in) :: wind
+      real(c_double), value :: start_s
+      real(c_double), value :: end_s
+      type(nilas_motion), intent(inout) :: members(*)
+      integer(c_int64_t), value :: members_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the bytes that nilas_qg_init needs.
+    integer(c_int32_t) function nilas_qg_workspace_bytes(config, bytes, error) bind(c)
+      import
+      type(nilas_qg_config), intent(in) :: config
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets up a model at rest in `workspace`.
+    integer(c_int32_t) function nilas_qg_init(config, workspace, workspace_length, qg, error) &
+        bind(c)
+      import
+      type(nilas_qg_config), intent(in) :: config
+      type(c_ptr), value :: workspace
+      integer(c_int64_t), value :: workspace_length
+      type(c_ptr), intent(inout) :: qg
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_qg_init, in a workspace from the heap.
+    integer(c_int32_t) function nilas_qg_create(config, qg, error) bind(c)
+      import
+      type(nilas_qg_config), intent(in) :: config
+      type(c_ptr), intent(inout) :: qg
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Ends a model's threads, and frees its workspace if that came from the heap.
+    integer(c_int32_t) function nilas_qg_destroy(qg, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the settings that a model was made with, and the instruction set that it uses.
+    integer(c_int32_t) function nilas_qg_get_config(qg, config, config_size, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      type(nilas_qg_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Advances every member by one step. The first two steps after setting any state cost four
+    !> each.
+    !>
+    !> If a member would blow up then none moves, the status is NILAS_DIVERGED, and in an
+    !> ensemble the error's index names that member.
+    integer(c_int32_t) function nilas_qg_step(qg, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the size of a checkpoint. It depends on the settings alone.
+    integer(c_int32_t) function nilas_qg_checkpoint_bytes(qg, bytes, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
+    integer(c_int32_t) function nilas_qg_save(qg, checkpoint, checkpoint_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int8_t), intent(inout) :: checkpoint(*)
+      integer(c_int64_t), value :: checkpoint_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Continues from a checkpoint made with the same settings, on any processor. On the same
+    !> instruction set the run has the same bits as if it had not stopped.
+    integer(c_int32_t) function nilas_qg_restore(qg, checkpoint, checkpoint_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int8_t), intent(in) :: checkpoint(*)
+      integer(c_int64_t), value :: checkpoint_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` with the Beaufort Gyre under ice, on 128 by 128 points in a 200 km box.
+    integer(c_int32_t) function nilas_qg_config_default(config, config_size, error) bind(c)
+      import
+      type(nilas_qg_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets the potential vorticity of `member` (0 for a single ocean) to white noise of
+    !> standard deviation `deviation`, 1/s.
+    integer(c_int32_t) function nilas_qg_set_noise(qg, member, seed, deviation, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
+      integer(c_int64_t), value :: seed
+      real(c_double), value :: deviation
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
+    !> same box, on any grid and in either precision.
+    integer(c_int32_t) function nilas_qg_set_from(qg, member, source, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
+      type(c_ptr), value :: source
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first.
+    integer(c_int32_t) function nilas_qg_set_pv(qg, pv, pv_length, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      real(c_double), intent(in) :: pv(*)
+      integer(c_int64_t), value :: pv_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_qg_set_pv, in float, for `member` (0 for a single ocean).
+    integer(c_int32_t) function nilas_qg_set_pv_f32(qg, member, pv, pv_length, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
+      real(c_float), intent(in) :: pv(*)
+      integer(c_int64_t), value :: pv_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the potential vorticity `pv`(nx, ny, 2), 1/s.
+    integer(c_int32_t) function nilas_qg_pv(qg, pv, pv_length, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      real(c_double), intent(inout) :: pv(*)
+      integer(c_int64_t), value :: pv_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_qg_pv, in float, for `member` (0 for a single ocean).
+    integer(c_int32_t) function nilas_qg_pv_f32(qg, member, pv, pv_length, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
+      real(c_float), intent(inout) :: pv(*)
+      integer(c_int64_t), value :: pv_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
+    !> background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y /
+    !> ny).
+    integer(c_int32_t) function nilas_qg_velocity(qg, layer, u, u_length, v, v_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int32_t), value :: layer
+      real(c_double), intent(inout) :: u(*)
+      integer(c_int64_t), value :: u_length
+      real(c_double), intent(inout) :: v(*)
+      integer(c_int64_t), value :: v_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_qg_velocity, in float, for `member` (0 for a single ocean).
+    integer(c_int32_t) function nilas_qg_velocity_f32(qg, member, layer, u, u_length, v, &
+        v_length, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
+      integer(c_int32_t), value :: layer
+      real(c_float), intent(inout) :: u(*)
+      integer(c_int64_t), value :: u_length
+      real(c_float), intent(inout) :: v(*)
+      integer(c_int64_t), value :: v_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s.
+    integer(c_int32_t) function nilas_qg_streamfunction(qg, layer, psi, psi_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int32_t), value :: layer
+      real(c_double), intent(inout) :: psi(*)
+      integer(c_int64_t), value :: psi_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_qg_streamfunction, for the kind NILAS_QG_F32.
+    integer(c_int32_t) function nilas_qg_streamfunction_f32(qg, layer, psi, psi_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int32_t), value :: layer
+      real(c_float), intent(inout) :: psi(*)
+      integer(c_int64_t), value :: psi_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and imaginary
+    !> part of each mode of nilas_modes_list. Modes that the model does not hold are zero.
+    integer(c_int32_t) function nilas_qg_modes(qg, layer, cutoff, modes, modes_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: qg
+      integer(c_int32_t), value :: layer
+      integer(c_int64_t), value :: cutoff
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads a single ocean's status.
+    integer(c_int32_t) function nilas_qg_describe(qg, status, status_size, error) bind(c)
+      import
+      type(c_ptr), value :: qg
+      type(nilas_qg_status), intent(inout) :: status
+      integer(c_int64_t), value :: status_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Checks the text of a model file, or takes the built-in one if it is empty, and describes
+    !> it.
+    integer(c_int32_t) function nilas_model_describe(model, model_length, summary, &
+        summary_size, error) bind(c)
+      import
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(nilas_model_summary), intent(inout) :: summary
+      integer(c_int64_t), value :: summary_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the `length` of the built-in model's text, and copies it to `text` unless that is
+    !> empty.
+    integer(c_int32_t) function nilas_model_builtin(text, text_length, length, error) bind(c)
+      import
+      character(kind=c_char), intent(inout) :: text(*)
+      integer(c_int64_t), value :: text_length
+      integer(c_int64_t), intent(inout) :: length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the number of modes in nilas_modes_list.
+    integer(c_int32_t) function nilas_modes_count(cutoff, modes, error) bind(c)
+      import
+      integer(c_int64_t), value :: cutoff
+      integer(c_int64_t), intent(inout) :: modes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives kx and ky of each mode with 0 < |k| < `cutoff` over half the plane, in waves per
+    !> box.
+    !>
+    !> A real field on a box of side L is 2 Re sum(mode exp(2 pi i (kx x + ky y) / L)) over
+    !> these.
+    integer(c_int32_t) function nilas_modes_list(cutoff, wavenumbers, wavenumbers_length, &
+        error) bind(c)
+      import
+      integer(c_int64_t), value :: cutoff
+      integer(c_int32_t), intent(inout) :: wavenumbers(*)
+      integer(c_int64_t), value :: wavenumbers_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the side (m) of the largest square in a grid's middle, which is the box of the
+    !> ocean's modes, and the highest cutoff that the grid resolves.
+    integer(c_int32_t) function nilas_grid_describe(grid, box_m, cutoff, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(inout) :: box_m
+      integer(c_int64_t), intent(inout) :: cutoff
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a
+    !> field makes all its modes NaN, which a calibration takes as a gap.
+    integer(c_int32_t) function nilas_grid_wind_modes(grid, field, field_length, modes, &
+        modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: field(*)
+      integer(c_int64_t), value :: field_length
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
+    !> all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+    integer(c_int32_t) function nilas_grid_streamfunction_modes(grid, psi, psi_length, cutoff, &
+        modes, modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: psi(*)
+      integer(c_int64_t), value :: psi_length
+      integer(c_int64_t), value :: cutoff
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
+    !> part.
+    integer(c_int32_t) function nilas_grid_velocity_modes(grid, u, u_length, v, v_length, &
+        cutoff, modes, modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: u(*)
+      integer(c_int64_t), value :: u_length
+      real(c_double), intent(in) :: v(*)
+      integer(c_int64_t), value :: v_length
+      integer(c_int64_t), value :: cutoff
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` for one member of the built-in ocean.
+    integer(c_int32_t) function nilas_integrator_config_default(config, config_size, error) &
+        bind(c)
+      import
+      type(nilas_integrator_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the bytes that nilas_integrator_init needs.
+    integer(c_int32_t) function nilas_integrator_workspace_bytes(config, model, model_length, &
+        calibration, bytes, error) bind(c)
+      import
+      type(nilas_integrator_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(c_ptr), value :: calibration
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets up an integrator in `workspace`, with members drawn from the equilibrium.
+    !>
+    !> `model` is the text of a model file, or empty for the built-in one. `calibration` is read
+    !> only for NILAS_MODES_CALIBRATED. Neither is needed afterwards. `values` receives the
+    !> number of real values in each member.
+    integer(c_int32_t) function nilas_integrator_init(config, model, model_length, &
+        calibration, workspace, workspace_length, integrator, values, error) bind(c)
+      import
+      type(nilas_integrator_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(c_ptr), value :: calibration
+      type(c_ptr), value :: workspace
+      integer(c_int64_t), value :: workspace_length
+      type(c_ptr), intent(inout) :: integrator
+      integer(c_int64_t), intent(inout) :: values
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_integrator_init, in a workspace from the heap.
+    integer(c_int32_t) function nilas_integrator_create(config, model, model_length, &
+        calibration, integrator, values, error) bind(c)
+      import
+      type(nilas_integrator_config), intent(in) :: config
+      character(kind=c_char), intent(in) :: model(*)
+      integer(c_int64_t), value :: model_length
+      type(c_ptr), value :: calibration
+      type(c_ptr), intent(inout) :: integrator
+      integer(c_int64_t), intent(inout) :: values
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Frees an integrator's workspace if that came from the heap.
+    integer(c_int32_t) function nilas_integrator_destroy(integrator, error) bind(c)
+      import
+      type(c_ptr), value :: integrator
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Advances every member by `seconds`, which may be any length. Additive steps are exact.
+    integer(c_int32_t) function nilas_integrator_step(integrator, seconds, error) bind(c)
+      import
+      type(c_ptr), value :: integrator
+      real(c_double), value :: seconds
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Reads the ensemble as `values`(values, members), in the modes' units.
+    integer(c_int32_t) function nilas_integrator_read(integrator, values, values_length, &
+        error) bind(c)
+      import
+      type(c_ptr), value :: integrator
+      real(c_double), intent(inout) :: values(*)
+      integer(c_int64_t), value :: values_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Replaces the ensemble, laid out as nilas_integrator_read gives it.
+    integer(c_int32_t) function nilas_integrator_set(integrator, values, values_length, error) &
+        bind(c)
+      import
+      type(c_ptr), value :: integrator
+      real(c_double), intent(in) :: values(*)
+      integer(c_int64_t), value :: values_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` for samples `interval_s` (s) apart.
+    integer(c_int32_t) function nilas_fit_config_default(interval_s, config, config_size, &
+        error) bind(c)
+      import
+      real(c_double), value :: interval_s
+      type(nilas_fit_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the bytes that nilas_calibration_init needs for 1 to 65,536 processes.
+    integer(c_int32_t) function nilas_calibration_workspace_bytes(max_processes, bytes, error) &
+        bind(c)
+      import
+      integer(c_int64_t), value :: max_processes
+      integer(c_int64_t), intent(inout) :: bytes
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Sets up an empty calibration in `workspace`.
+    integer(c_int32_t) function nilas_calibration_init(max_processes, workspace, &
+        workspace_length, calibration, error) bind(c)
+      import
+      integer(c_int64_t), value :: max_processes
+      type(c_ptr), value :: workspace
+      integer(c_int64_t), value :: workspace_length
+      type(c_ptr), intent(inout) :: calibration
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_calibration_init, in a workspace from the heap.
+    integer(c_int32_t) function nilas_calibration_create(max_processes, calibration, error) &
+        bind(c)
+      import
+      integer(c_int64_t), value :: max_processes
+      type(c_ptr), intent(inout) :: calibration
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Frees a calibration's workspace if that came from the heap.
+    integer(c_int32_t) function nilas_calibration_destroy(calibration, error) bind(c)
+      import
+      type(c_ptr), value :: calibration
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fits a process to `series`(values, samples) and appends it. `values` is 1 for a real
+    !> series and 2 for a complex one. NaN marks a gap, which is never filled in.
+    integer(c_int32_t) function nilas_calibration_fit(calibration, config, values, series, &
+        series_length, fit, fit_size, error) bind(c)
+      import
+      type(c_ptr), value :: calibration
+      type(nilas_fit_config), intent(in) :: config
+      integer(c_int64_t), value :: values
+      real(c_double), intent(in) :: series(*)
+      integer(c_int64_t), value :: series_length
+      type(nilas_fit), intent(inout) :: fit
+      integer(c_int64_t), value :: fit_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fits one complex mode of both layers, sampled at the same times, and appends one process
+    !> that carries both. `fits` receives two descriptions: the upper layer's, then the lower's.
+    integer(c_int32_t) function nilas_calibration_fit_layers(calibration, config, upper, &
+        upper_length, lower, lower_length, fits, fits_length, fit_size, error) bind(c)
+      import
+      type(c_ptr), value :: calibration
+      type(nilas_fit_config), intent(in) :: config
+      real(c_double), intent(in) :: upper(*)
+      integer(c_int64_t), value :: upper_length
+      real(c_double), intent(in) :: lower(*)
+      integer(c_int64_t), value :: lower_length
+      type(nilas_fit), intent(inout) :: fits(*)
+      integer(c_int64_t), value :: fits_length
+      integer(c_int64_t), value :: fit_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Measures the process at place `process` on a long run, which takes a few milliseconds.
+    integer(c_int32_t) function nilas_calibration_agreement(calibration, process, agreement, &
+        agreement_size, error) bind(c)
+      import
+      type(c_ptr), value :: calibration
+      integer(c_int64_t), value :: process
+      type(nilas_agreement), intent(inout) :: agreement
+      integer(c_int64_t), value :: agreement_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the `length` of the processes' model text, and writes it to `text` unless that is
+    !> empty.
+    !>
+    !> The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`,
+    !> in a box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y.
+    !> A component has its real mean, and then perhaps the complex a + i b and c + i d of
+    !> nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for people.
+    integer(c_int32_t) function nilas_calibration_write_model(calibration, comment, &
+        comment_length, box_m, wavenumbers, wavenumbers_length, u_modes, v_modes, text, &
+        text_length, length, error) bind(c)
+      import
+      type(c_ptr), value :: calibration
+      character(kind=c_char), intent(in) :: comment(*)
+      integer(c_int64_t), value :: comment_length
+      real(c_double), value :: box_m
+      integer(c_int32_t), intent(in) :: wavenumbers(*)
+      integer(c_int64_t), value :: wavenumbers_length
+      integer(c_int64_t), value :: u_modes
+      integer(c_int64_t), value :: v_modes
+      character(kind=c_char), intent(inout) :: text(*)
+      integer(c_int64_t), value :: text_length
+      integer(c_int64_t), intent(inout) :: length
+      type(nilas_error), intent(inout) :: error
+    end function
+  end interface
+end module nilas_c
+
+! From here on the file is written by hand.
+!
+! The common calls with Fortran's own arrays, strings and optional arguments, beside all of nilas_c.
+! With `error` present a call sets error%status, to NILAS_OK if it succeeds. Without it, a failure
+! prints its message and stops the program, as a failed `allocate` without `stat` does.
+module nilas
+  use, intrinsic :: iso_fortran_env, only: error_unit
+  use nilas_c
+  implicit none
+  private :: error_unit, analyse_points, analyse_grid, create_engine, create_letkf, create_qg
+  private :: engine_defaults, letkf_defaults, qg_defaults, drift_defaults, field_grid, field_series
+
+  !> Fills a config with its defaults. An engine's are for a box of side box_m that wraps.
+  interface nilas_defaults
+    module procedure engine_defaults, letkf_defaults, qg_defaults, drift_defaults
+  end interface
+
+  !> Makes the handle that a config describes, on the heap.
+  interface nilas_create
+    module procedure create_engine, create_letkf, create_qg
+  end interface
+
+  !> A view of gridded or uniform currents or winds. The arrays must be contiguous targets that
+  !> outlive it.
+  interface nilas_view
+    module procedure field_grid, field_series
+  end interface
+
+  !> Analyses state(points, variables, members) or state(nx, ny, variables, members) in place.
+  interface nilas_analyse
+    module procedure analyse_points, analyse_grid
+  end interface
+
+contains
+
+  !> An error's message.
+  pure function nilas_message(error) result(message)
+    type(nilas_error), intent(in) :: error
+    character(:), allocatable :: message
+    character(size(error%message)) :: whole
+    whole = transfer(error%message, whole)
+    message = whole(:index(whole, c_null_char) - 1)
+  end function
+
+  !> Hands the `failure` of a call that returned `status` to `error`, or stops if that is absent.
+  subroutine nilas_check(status, failure, error)
+    integer(c_int32_t), intent(in) :: status
+    type(nilas_error), intent(in) :: failure
+    type(nilas_error), intent(out), optional :: error
+    if (status == NILAS_OK) return
+    if (present(error)) then
+      error = failure
+    else
+      write (error_unit, '(2a)') 'nilas: ', nilas_message(failure)
+      error stop 1
+    end if
+  end subroutine
+
+  subroutine engine_defaults(box_m, config, error)
+    real(c_double), intent(in) :: box_m
+    type(nilas_engine_config), intent(inout) :: config
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_engine_config_default(box_m, config, int(c_sizeof(config), c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  subroutine letkf_defaults(config, error)
+    type(nilas_letkf_config), intent(inout) :: config
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_letkf_config_default(config, int(c_sizeof(config), c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  subroutine qg_defaults(config, error)
+    type(nilas_qg_config), intent(inout) :: config
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_qg_config_default(config, int(c_sizeof(config), c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  subroutine drift_defaults(config, error)
+    type(nilas_drift_config), intent(inout) :: config
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_drift_config_default(config, int(c_sizeof(config), c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> `model` is the text of a model file.
+  subroutine create_engine(config, engine, grid_points, model, error)
+    type(nilas_engine_config), intent(in) :: config
+    type(c_ptr), intent(inout) :: engine
+    integer, intent(out), optional :: grid_points
+    character(*), intent(in), optional :: model
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    integer(c_int64_t) :: points
+    points = 0
+    if (present(model)) then
+      status = nilas_engine_create(config, model, len(model, c_int64_t), engine, points, failure)
+    else
+      status = nilas_engine_create(config, ' ', 0_c_int64_t, engine, points, failure)
+    end if
+    if (present(grid_points)) grid_points = int(points)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  subroutine create_letkf(config, letkf, error)
+    type(nilas_letkf_config), intent(in) :: config
+    type(c_ptr), intent(inout) :: letkf
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_letkf_create(config, letkf, failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  subroutine create_qg(config, qg, error)
+    type(nilas_qg_config), intent(in) :: config
+    type(c_ptr), intent(inout) :: qg
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_qg_create(config, qg, failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> u and v are (x, y, time, member), m/s.
+  function field_grid(x, y, times, u, v) result(field)
+    real(c_double), intent(in), pointer, contiguous :: x(:), y(:), times(:)
+    real(c_double), intent(in), pointer, contiguous :: u(:, :, :, :), v(:, :, :, :)
+    type(nilas_field) :: field
+    field = nilas_field(struct_size=c_sizeof(field), &
+      x_length=size(x, kind=c_int64_t), y_length=size(y, kind=c_int64_t), &
+      times_length=size(times, kind=c_int64_t), &
+      u_length=size(u, kind=c_int64_t), v_length=size(v, kind=c_int64_t))
+    if (size(x) > 0) field%x = c_loc(x)
+    if (size(y) > 0) field%y = c_loc(y)
+    if (size(times) > 0) field%times = c_loc(times)
+    if (field%u_length > 0) field%u = c_loc(u)
+    if (field%v_length > 0) field%v = c_loc(v)
+  end function
+
+  !> u and v are (time), m/s, and the same everywhere.
+  function field_series(times, u, v) result(field)
+    real(c_double), intent(in), pointer, contiguous :: times(:), u(:), v(:)
+    type(nilas_field) :: field
+    real(c_double), target, save :: anywhere(1) = 0
+    real(c_double), pointer, contiguous :: u_grid(:, :, :, :), v_grid(:, :, :, :)
+    u_grid(1:1, 1:1, 1:size(u), 1:1) => u
+    v_grid(1:1, 1:1, 1:size(v), 1:1) => v
+    field = field_grid(anywhere, anywhere, times, u_grid, v_grid)
+  end function
+
+  !> Adds a floe to an engine. extent(2, :) is an outline, an area and axis ratio, or empty, as the
+  !> NILAS_SHAPE_ value says.
+  subroutine nilas_add_floe(engine, shape, extent, thickness_m, floe, error)
+    type(c_ptr), intent(in) :: engine
+    integer(c_int32_t), intent(in) :: shape
+    real(c_double), intent(in) :: extent(:, :), thickness_m
+    integer(c_int64_t), intent(inout) :: floe
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_engine_add_floe(engine, shape, extent, size(extent, kind=c_int64_t), &
+      thickness_m, floe, failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Forecasts an engine to time_s, perhaps under a known wind.
+  subroutine nilas_advance(engine, time_s, wind, error)
+    type(c_ptr), intent(in) :: engine
+    real(c_double), intent(in) :: time_s
+    type(nilas_field), intent(in), optional, target :: wind
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    type(c_ptr) :: known
+    known = c_null_ptr
+    if (present(wind)) known = c_loc(wind)
+    status = nilas_engine_advance(engine, time_s, known, failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Corrects an engine with sightings made at about its present time.
+  subroutine nilas_assimilate(engine, sightings, outcomes, innovations, error)
+    type(c_ptr), intent(in) :: engine
+    type(nilas_sighting), intent(in) :: sightings(:)
+    type(nilas_outcome), allocatable, intent(inout), optional :: outcomes(:)
+    type(nilas_innovations), intent(inout), optional :: innovations
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    integer(c_int64_t) :: length
+    type(nilas_outcome), allocatable :: fates(:)
+    type(nilas_innovations) :: summary
+    length = size(sightings)
+    allocate (fates(length))
+    status = nilas_engine_assimilate(engine, sightings, length, storage_size(sightings, c_int64_t)/8, &
+      fates, length, storage_size(fates, c_int64_t)/8, summary, storage_size(summary, c_int64_t)/8, failure)
+    if (status == NILAS_OK .and. present(outcomes)) call move_alloc(fates, outcomes)
+    if (status == NILAS_OK .and. present(innovations)) innovations = summary
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Reads an engine's currents(grid_points, grid_points), m/s; by default the present upper layer's.
+  subroutine nilas_currents(engine, u, v, u_std, v_std, ocean, layer, error)
+    type(c_ptr), intent(in) :: engine
+    real(c_double), intent(inout) :: u(:, :), v(:, :), u_std(:, :), v_std(:, :)
+    integer(c_int64_t), intent(in), optional :: ocean
+    integer(c_int32_t), intent(in), optional :: layer
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status, which_layer
+    integer(c_int64_t) :: which_ocean
+    which_ocean = NILAS_OCEAN_PRESENT
+    which_layer = NILAS_LAYER_UPPER
+    if (present(ocean)) which_ocean = ocean
+    if (present(layer)) which_layer = layer
+    status = nilas_engine_currents(engine, which_ocean, which_layer, &
+      u, size(u, kind=c_int64_t), v, size(v, kind=c_int64_t), &
+      u_std, size(u_std, kind=c_int64_t), v_std, size(v_std, kind=c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Allocates and writes an engine's checkpoint.
+  subroutine nilas_save(engine, checkpoint, error)
+    type(c_ptr), intent(in) :: engine
+    integer(c_int8_t), allocatable, intent(inout) :: checkpoint(:)
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    integer(c_int64_t) :: bytes
+    bytes = 0
+    status = nilas_engine_checkpoint_bytes(engine, bytes, failure)
+    if (status == NILAS_OK) then
+      if (allocated(checkpoint)) deallocate (checkpoint)
+      allocate (checkpoint(bytes))
+      status = nilas_engine_save(engine, checkpoint, bytes, failure)
+    end if
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Gives an engine the state of a checkpoint.
+  subroutine nilas_restore(engine, checkpoint, error)
+    type(c_ptr), intent(in) :: engine
+    integer(c_int8_t), intent(in) :: checkpoint(:)
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_engine_restore(engine, checkpoint, size(checkpoint, kind=c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Makes a floe for nilas_drift, described as for nilas_add_floe.
+  subroutine nilas_make_floe(shape, extent, thickness_m, floe, error)
+    integer(c_int32_t), intent(in) :: shape
+    real(c_double), intent(in) :: extent(:, :), thickness_m
+    type(nilas_floe), intent(inout) :: floe
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    status = nilas_floe_init(shape, extent, size(extent, kind=c_int64_t), thickness_m, floe, failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> Moves every one of a floe's members from start_s to end_s in the host's fields.
+  subroutine nilas_drift(floe, geometry, ocean, wind, start_s, end_s, members, config, error)
+    type(nilas_floe), intent(in) :: floe
+    type(nilas_geometry), intent(in) :: geometry
+    type(nilas_field), intent(in) :: ocean, wind
+    real(c_double), intent(in) :: start_s, end_s
+    type(nilas_motion), intent(inout) :: members(:)
+    type(nilas_drift_config), intent(in), optional, target :: config
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    type(c_ptr) :: settings
+    settings = c_null_ptr
+    if (present(config)) settings = c_loc(config)
+    status = nilas_floe_drift(floe, settings, geometry, ocean, wind, start_s, end_s, &
+      members, size(members, kind=c_int64_t), failure)
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> The arguments are those of nilas_letkf_analyse; mask is false at points to leave alone.
+  subroutine analyse_points(letkf, values, errors, sites, predicted, positions, state, mask, &
+      report, error)
+    type(c_ptr), intent(in) :: letkf
+    real(c_double), intent(in) :: values(:), errors(:), sites(:, :), predicted(:, :)
+    real(c_double), intent(in) :: positions(:, :)
+    real(c_double), intent(inout) :: state(:, :, :)
+    logical, intent(in), optional :: mask(:)
+    type(nilas_letkf_report), intent(inout), optional :: report
+    type(nilas_error), intent(out), optional :: error
+    type(nilas_error) :: failure
+    integer(c_int32_t) :: status
+    integer(c_int32_t), allocatable :: flags(:)
+    type(nilas_letkf_report) :: summary
+    allocate (flags(0))
+    if (present(mask)) flags = merge(1_c_int32_t, 0_c_int32_t, mask)
+    status = nilas_letkf_analyse(letkf, values, size(values, kind=c_int64_t), &
+      errors, size(errors, kind=c_int64_t), sites, size(sites, kind=c_int64_t), &
+      predicted, size(predicted, kind=c_int64_t), positions, size(positions, kind=c_int64_t), &
+      flags, size(flags, kind=c_int64_t), size(state, 2, c_int64_t), &
+      state, size(state, kind=c_int64_t), summary, storage_size(summary, c_int64_t)/8, failure)
+    if (status == NILAS_OK .and. present(report)) report = summary
+    call nilas_check(status, failure, error)
+  end subroutine
+
+  !> positions is (2, nx, ny) and mask (nx, ny).
+  subroutine analyse_grid(letkf, values, errors, sites, predicted, positions, state, mask, &
+      report, error)
+    type(c_ptr), intent(in) :: letkf
+    real(c_double), intent(in) :: values(:), errors(:), sites(:, :), predicted(:, :)
+    real(c_double), intent(in) :: positions(:, :, :)
+    real(c_double), intent(inout), target, contiguous :: state(:, :, :, :)
+    logical, intent(in), optional :: mask(:, :)
+    type(nilas_letkf_report), intent(inout), optional :: report
+    type(nilas_error), intent(out), optional :: error
+    real(c_double), pointer, contiguous :: columns(:, :, :)
+    logical, allocatable :: wet(:)
+    columns(1:size(state, 1)*size(state, 2), 1:size(state, 3), 1:size(state, 4)) => state
+    allocate (wet(0))
+    if (present(mask)) wet = pack(mask, .true.)
+    call analyse_points(letkf, values, errors, sites, predicted, &
+      reshape(positions, [1, size(positions)]), columns, wet, report, error)
+  end subroutine
+
+end module nilas

@@ -1,0 +1,132 @@
+"""The Python example's structs, and a typed function for each call that raises if it fails."""
+
+from header import NOTICE, Argument, Declaration, Header, Role, Variable, class_name, wrapped
+
+# Each C type in ctypes, in NumPy and in Python.
+TYPES = {
+    "void": ("ct.c_uint8", "np.uint8", "int"),
+    "char": ("ct.c_char", "np.uint8", "bytes"),
+    "uint8_t": ("ct.c_uint8", "np.uint8", "int"),
+    "int32_t": ("ct.c_int32", "np.int32", "int"),
+    "int64_t": ("ct.c_int64", "np.int64", "int"),
+    "float": ("ct.c_float", "np.float32", "float"),
+    "double": ("ct.c_double", "np.float64", "float"),
+}
+OPENING = f'''"""nilas over ctypes and NumPy. {NOTICE}
+
+Each function is the header's without its lengths, sizes and error. It returns its single results,
+fills its output arrays, and raises NilasError if it fails. Shapes are given as in Fortran, so a
+NumPy array has them in reverse.
+"""
+
+import ctypes as ct
+
+import numpy as np
+from _library import Handle, address, call
+from _library import NilasError as NilasError
+from numpy.typing import NDArray
+'''
+
+
+def typed(variable: Variable) -> tuple[str, str, str]:
+    name = class_name(variable.type)
+    return TYPES.get(variable.type, (name, name, name))
+
+
+def docstring(declaration: Declaration) -> list[str]:
+    lines = wrapped(declaration.doc, "    ", 92)
+    lines[0] = f'    """{lines[0].lstrip()}'
+    return [f'{lines[0]}"""'] if len(lines) == 1 else [*lines, '    """']
+
+
+def struct(declaration: Declaration) -> list[str]:
+    lines = ["", "", f"class {class_name(declaration.name)}(ct.Structure):"]
+    lines += [*docstring(declaration), ""]
+    fields = []
+    for field in declaration.variables:
+        stored, _, seen = typed(field)
+        if field.stars:
+            stored, seen = "ct.c_void_p", "int"
+        elif field.count:
+            seen = seen if field.type == "char" else f"ct.Array[{stored}]"
+            stored = f"{stored} * {field.count}"
+        lines += [*wrapped(field.doc, "    # "), f"    {field.name}: {seen}"]
+        fields.append(f'        ("{field.name}", {stored}),')
+    return [*lines, "", "    _fields_ = (", *fields, "    )"]
+
+
+def parameter_and_value(header: Header, argument: Argument) -> tuple[str | None, str]:
+    """The type that the Python function takes, if any, and what it passes to C."""
+    variable, owner = argument.variable, argument.owner
+    name, (stored, element, seen) = variable.name, typed(variable)
+    match argument.role:
+        case Role.VALUE:
+            return seen, f"{stored}({name})"
+        case Role.HANDLE:
+            return seen, name
+        case Role.STRUCT:
+            return seen, f"ct.byref({name})"
+        case Role.OPTIONAL_STRUCT:
+            return f"{seen} | None", f"None if {name} is None else ct.byref({name})"
+        case Role.ARRAY if variable.type in header.structs:
+            return f"ct.Array[{seen}]", name
+        case Role.ARRAY if variable.type == "char" and variable.is_const:
+            return "bytes", name
+        case Role.ARRAY:
+            access = "" if variable.is_const else ", is_written=True"
+            return f"NDArray[{element}]", f"address({name}, {element}{access})"
+        case Role.LENGTH if owner.type in header.structs or owner.type == "char":
+            return None, f"ct.c_int64(len({owner.name}))"
+        case Role.LENGTH:
+            return None, f"ct.c_int64({owner.name}.size)"
+        case Role.SIZE:
+            return None, f"ct.c_int64(ct.sizeof({class_name(owner.type)}))"
+        case _:
+            return None, f"ct.byref({name})"
+
+
+def listed(opening: str, items: list[str], closing: str, indent: str) -> list[str]:
+    line = f"{indent}{opening}{', '.join(items)}{closing}"
+    if len(line) <= 100:
+        return [line]
+    return [indent + opening, *(f"{indent}    {item}," for item in items), indent + closing]
+
+
+def function(header: Header, declaration: Declaration) -> list[str]:
+    parameters, boxes, values, results, kinds = [], [], [f'"{declaration.name}"'], [], []
+    for argument in header.arguments(declaration)[:-1]:
+        variable = argument.variable
+        parameter, value = parameter_and_value(header, argument)
+        values.append(value)
+        if parameter:
+            parameters.append(f"{variable.name}: {parameter}")
+        if argument.role is Role.RESULT:
+            stored, _, seen = typed(variable)
+            boxes.append(f"    {variable.name} = {stored}()")
+            results.append(variable.name + (".value" if variable.type in TYPES else ""))
+            kinds.append(seen)
+    returned = f"tuple[{', '.join(kinds)}]" if len(kinds) > 1 else "".join(kinds) or "None"
+    name = declaration.name.removeprefix("nilas_")
+    return [
+        "",
+        "",
+        *listed(f"def {name}(", parameters, f") -> {returned}:", ""),
+        *docstring(declaration),
+        *boxes,
+        *listed("call(", values, ")", "    "),
+        *([f"    return {', '.join(results)}"] if results else []),
+    ]
+
+
+def module(header: Header) -> list[str]:
+    lines = [OPENING]
+    for constant in header.constants:
+        lines += wrapped(constant.doc, "# ")
+        lines.append(f"{constant.name.removeprefix('NILAS_')} = {constant.value}")
+    for handle in header.handles.values():
+        lines += ["", "", f"class {class_name(handle.name)}(Handle):", *docstring(handle)]
+    for declaration in header.structs.values():
+        lines += struct(declaration) if declaration.name != "nilas_error" else []
+    for declaration in header.functions.values():
+        lines += function(header, declaration)
+    return lines
