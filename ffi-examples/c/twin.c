@@ -1,5 +1,6 @@
 // Drifts floes in a QG ocean, shows them to the engine daily, and scores the currents it finds.
 // Half-way it moves the run to a second engine through a checkpoint, as a daily job would.
+// With --brief it runs three days, which suits Valgrind.
 //
 //     cc twin.c $(pkg-config --cflags --libs nilas) -lm && ./a.out
 
@@ -43,14 +44,14 @@ static void run_ocean(int days) {
   check(nilas_qg_velocity(qg, NILAS_LAYER_UPPER, u[1], NODES, v[1], NODES, &error));
 }
 
-static void start_truth(void) {
+static void start_truth(int spin_up_days) {
   nilas_qg_config config;
   check(nilas_qg_config_default(&config, sizeof config, &error));
   config.nx = config.ny = POINTS;
   config.step = DAY_S / STEPS_A_DAY;
   check(nilas_qg_create(&config, &qg, &error));
   check(nilas_qg_set_noise(qg, 0, 1, 5e-5, &error));
-  run_ocean(20);
+  run_ocean(spin_up_days);
   check(nilas_floe_init(NILAS_SHAPE_POLYGON, OUTLINE_M, 10, 1.0, &floe, &error));
   for (int i = 0; i < POINTS; i++) axis[i] = i * (BOX_M / POINTS);
   for (int i = 0; i < FLOES; i++) {
@@ -98,13 +99,14 @@ static double mean_product(const double *a, const double *b) {
   return sum / NODES;
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+  const int is_brief = argc > 1 && strcmp(argv[1], "--brief") == 0, days = is_brief ? 3 : DAYS;
   static nilas_sighting sightings[FLOES];
   static double mean[2][NODES], spread[2][NODES];
   nilas_engine_config config;
   nilas_engine *engine;
   nilas_innovations innovations;
-  start_truth();
+  start_truth(is_brief ? 1 : 20);
 
   check(nilas_engine_config_default(BOX_M, &config, sizeof config, &error));
   config.members = 48;
@@ -117,12 +119,12 @@ int main(void) {
     check(nilas_engine_add_floe(engine, NILAS_SHAPE_POLYGON, OUTLINE_M, 10, 1.0, &sightings[i].floe,
                                 &error));
   }
-  for (int day = 1; day <= DAYS; day++) {
+  for (int day = 1; day <= days; day++) {
     observe(day, sightings);
     check(nilas_engine_advance(engine, day * DAY_S, &wind, &error));
     check(nilas_engine_assimilate(engine, sightings, FLOES, sizeof sightings[0], NULL, 0, 0,
                                   &innovations, sizeof innovations, &error));
-    if (day == DAYS / 2) engine = resumed(engine, &config);
+    if (day == days / 2) engine = resumed(engine, &config);
   }
   check(nilas_engine_currents(engine, NILAS_OCEAN_PRESENT, NILAS_LAYER_UPPER, mean[0], NODES,
                               mean[1], NODES, spread[0], NODES, spread[1], NODES, &error));
@@ -138,5 +140,5 @@ int main(void) {
   printf("error_m_s %.12f\n", sqrt((truth + found - 2.0 * shared) / 2.0));
   printf("spread_m_s %.12f\n", sqrt(variance / 2.0));
   printf("chi_square %.12f\n", innovations.chi_square);
-  return correlation > 0.6 ? EXIT_SUCCESS : EXIT_FAILURE;
+  return correlation > (is_brief ? 0.1 : 0.6) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -62,7 +62,7 @@ def main() -> int:
         sighting.rotation_kind = nilas.ROTATION_ANGLE
 
     # The truth at the start and the end of a day.
-    axis, times = np.arange(POINTS) * (BOX_M / POINTS), np.zeros(2)
+    axis, times = np.linspace(0.0, BOX_M, POINTS, endpoint=False), np.zeros(2)
     u, v = np.zeros((2, 2, POINTS, POINTS))
     wind_u, wind_v = np.zeros((2, 2))
     ocean = field(axis, axis, times, u, v)

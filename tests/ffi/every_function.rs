@@ -1,0 +1,323 @@
+//! One valid call of every function in the header, for [`Bench::probe`] to spoil.
+
+use crate::host::{DAY_S, Random, filled, sighting, small_config};
+use crate::misuse::Argument::{self, Length as LEN, Size as SIZE};
+use crate::misuse::{Bench, FromBits, function_names};
+use bytemuck::Zeroable;
+use nilas::ffi::*;
+use std::ptr::{null, null_mut};
+
+/// `function(arguments) allows labels;` for each call.
+macro_rules! probe {
+    ($bench:ident; $($function:ident($($argument:expr),*) $(allows $meaningful:expr)?;)*) => {$({
+        let arguments = [$(Argument::from($argument)),*];
+        let meaningful: &[&[&str]] = &[$(&$meaningful)?];
+        $bench.probe(stringify!($function), &arguments, &meaningful.concat(), &|bits, error| {
+            let mut bits = bits.iter();
+            let mut next = |_| *bits.next().unwrap();
+            unsafe { $function($(FromBits::from_bits(next(stringify!($argument))),)* error) }
+        });
+    })*};
+}
+
+/// Sets up a handle on the bench. Gives it, and another workspace that would hold it.
+macro_rules! set_up {
+    ($bench:ident, $kind:ident, $measure:ident, $init:ident($($input:expr),*; $($output:expr),*)) => {{
+        let (mut bytes, mut handle) = (0, null_mut::<$kind>());
+        c!($measure($($input,)* &raw mut bytes)).unwrap();
+        let workspace = $bench.room::<u8>(bytes as usize).pointer();
+        c!($init($($input,)* workspace, bytes, &raw mut handle, $($output),*)).unwrap();
+        $bench.handles.push((stringify!($kind), handle as u64));
+        (Argument::Bits(handle as u64), $bench.room::<u8>(bytes as usize))
+    }};
+}
+
+const OUTLINE: [f64; 8] = [0.0, 0.0, 4e3, 0.0, 5e3, 3e3, 0.0, 2e3];
+
+/// A uniform current or wind over the first days.
+fn field(b: &mut Bench) -> Argument {
+    let [x, times, u] = [&[0.0][..], &[0.0, 9.0 * DAY_S], &[0.1, 0.2]].map(|v| b.put(v).pointer());
+    b.put(&[nilas_field {
+        struct_size: size_of::<nilas_field>() as i64,
+        x,
+        x_length: 1,
+        y: x,
+        y_length: 1,
+        times,
+        times_length: 2,
+        u,
+        u_length: 2,
+        v: u,
+        v_length: 2,
+    }])
+}
+
+fn calibration(b: &mut Bench) -> Argument {
+    let (calibration, workspace) = set_up!(
+        b, nilas_calibration, nilas_calibration_workspace_bytes, nilas_calibration_init(4;)
+    );
+    let settings: nilas_fit_config = filled!(nilas_fit_config_default(DAY_S));
+    let config = b.put(&[settings]);
+    let [series, lower] = [1, 2].map(|seed| b.put(&Random(seed).series(200, 2)));
+    let [fit, fits] = [1, 2].map(|count| b.room::<nilas_fit>(count));
+    let (handle, size) = (calibration.pointer(), size_of::<nilas_fit>() as i64);
+    c!(nilas_calibration_fit(handle, &settings, 2, series.pointer(), 400, fit.pointer(), size))
+        .unwrap();
+    let (comment, modes, out) = (b.put(b"note"), b.put(&[1, 2]), b.room::<i64>(1));
+    probe! { b;
+        nilas_fit_config_default(DAY_S, b.room::<nilas_fit_config>(1), SIZE);
+        nilas_calibration_workspace_bytes(4, out);
+        nilas_calibration_init(4, workspace, LEN, out);
+        nilas_calibration_create(4, out);
+        nilas_calibration_destroy(calibration);
+        nilas_calibration_fit(calibration, config, 2, series, LEN, fit, SIZE) allows ["series: NaN"];
+        nilas_calibration_fit_layers(calibration, config, series, LEN, lower, LEN, fits, LEN, SIZE)
+            allows ["upper: NaN", "lower: NaN"];
+        nilas_calibration_agreement(calibration, 0, b.room::<nilas_agreement>(1), SIZE);
+        nilas_calibration_write_model(
+            calibration, comment, LEN, 1e5, modes, LEN, 0, 0, b.room::<u8>(2000), LEN, out
+        ) allows ["comment_length: short", "comment_length: zero", "text_length: short",
+            "text_length: zero"];
+    }
+    calibration
+}
+
+fn modes(b: &mut Bench, calibration: Argument) {
+    let ocean = nilas_integrator_config { cutoff: 2, ..filled!(nilas_integrator_config_default()) };
+    let fitted =
+        b.put(&[nilas_integrator_config { modes: NILAS_MODES_CALIBRATED.into(), ..ocean }]);
+    let (config, [out, count]) = (b.put(&[ocean]), [1; 2].map(|one| b.room::<i64>(one)));
+    let (integrator, workspace) = set_up!(
+        b, nilas_integrator, nilas_integrator_workspace_bytes,
+        nilas_integrator_init(&ocean, null(), 0, null(); count.pointer())
+    );
+    let size = size_of::<nilas_grid>() as i64;
+    let grid = b.put(&[nilas_grid {
+        struct_size: size,
+        points: [6; 2],
+        spacing_m: [1e3; 2],
+        periodic: 1,
+    }]);
+    let [u, v] = [1, 2].map(|seed| b.put(&Random(seed).values(36)));
+    let (values, builtin) = (b.put(&[1.0; 8]), nilas::modes::Model::builtin().text());
+    probe! { b;
+        nilas_version(b.room::<nilas_library>(1), SIZE);
+        nilas_isa_check(NILAS_ISA_SCALAR);
+        nilas_model_describe(b.put(builtin.as_bytes()), LEN, b.room::<nilas_model_summary>(1), SIZE)
+            allows ["model_length: short", "model_length: zero"];
+        nilas_model_builtin(b.room::<u8>(builtin.len()), LEN, out) allows ["text_length: zero"];
+        nilas_modes_count(2, out);
+        nilas_modes_list(2, b.room::<i32>(8), LEN);
+        nilas_grid_describe(grid, out, count);
+        nilas_grid_wind_modes(grid, u, LEN, b.room::<f64>(5), LEN) allows ["field: NaN"];
+        nilas_grid_streamfunction_modes(grid, u, LEN, 2, values, LEN) allows ["psi: NaN"];
+        nilas_grid_velocity_modes(grid, u, LEN, v, LEN, 2, values, LEN) allows ["u: NaN", "v: NaN"];
+        nilas_integrator_config_default(config, SIZE);
+        nilas_integrator_workspace_bytes(config, 0, 0, 0, out) allows ["config.seed"];
+        nilas_integrator_init(config, 0, 0, 0, workspace, LEN, out, count) allows ["config.seed"];
+        nilas_integrator_create(fitted, 0, 0, calibration, out, count)
+            allows ["config.seed", "config.cutoff", "config.box_m"];
+        nilas_integrator_destroy(integrator);
+        nilas_integrator_step(integrator, DAY_S);
+        nilas_integrator_read(integrator, values, LEN);
+        nilas_integrator_set(integrator, values, LEN);
+    }
+}
+
+fn qg(b: &mut Bench) {
+    let double = nilas_qg_config { nx: 8, ny: 8, ..filled!(nilas_qg_config_default()) };
+    let [(qg, workspace), (single, _), (many, _)] =
+        [(NILAS_QG_F64, 1), (NILAS_QG_F32, 1), (NILAS_QG_ENSEMBLE, 3)].map(|(kind, members)| {
+            let config = nilas_qg_config { kind: kind.into(), members, ..double };
+            set_up!(b, nilas_qg, nilas_qg_workspace_bytes, nilas_qg_init(&config;))
+        });
+    let mut bytes = 0;
+    c!(nilas_qg_checkpoint_bytes(qg.pointer(), &raw mut bytes)).unwrap();
+    let checkpoint = b.room::<u8>(bytes as usize);
+    c!(nilas_qg_save(qg.pointer(), checkpoint.pointer(), bytes)).unwrap();
+    let (config, out) = (b.put(&[double]), b.room::<i64>(1));
+    let [pv, u, v] = [128, 64, 64].map(|length| b.put(&vec![0.0_f64; length]));
+    let [pv32, u32, v32] = [128, 64, 64].map(|length| b.put(&vec![0.0_f32; length]));
+    probe! { b;
+        nilas_qg_config_default(config, SIZE);
+        nilas_qg_workspace_bytes(config, out);
+        nilas_qg_init(config, workspace, LEN, out);
+        nilas_qg_create(config, out);
+        nilas_qg_destroy(qg);
+        nilas_qg_get_config(qg, config, SIZE);
+        nilas_qg_step(many);
+        nilas_qg_checkpoint_bytes(qg, out);
+        nilas_qg_save(qg, checkpoint, LEN);
+        nilas_qg_restore(qg, checkpoint, LEN);
+        nilas_qg_set_noise(many, 2, 7, 1e-5) allows ["seed"];
+        nilas_qg_set_from(many, 1, qg);
+        nilas_qg_set_pv(qg, pv, LEN);
+        nilas_qg_set_pv_f32(many, 1, pv32, LEN);
+        nilas_qg_pv(qg, pv, LEN);
+        nilas_qg_pv_f32(single, 0, pv32, LEN);
+        nilas_qg_velocity(qg, 1, u, LEN, v, LEN);
+        nilas_qg_velocity_f32(many, 2, 0, u32, LEN, v32, LEN);
+        nilas_qg_streamfunction(qg, 0, u, LEN);
+        nilas_qg_streamfunction_f32(single, 0, u32, LEN);
+        nilas_qg_modes(qg, 0, 2, b.room::<f64>(8), LEN);
+        nilas_qg_describe(single, b.room::<nilas_qg_status>(1), SIZE);
+    }
+}
+
+fn letkf(b: &mut Bench) {
+    let mut settings: nilas_letkf_config = filled!(nilas_letkf_config_default());
+    (settings.members, settings.max_observations, settings.max_regressors) = (3, 1, 1);
+    settings.taper.length_m = 5.0;
+    let (letkf, workspace) =
+        set_up!(b, nilas_letkf, nilas_letkf_workspace_bytes, nilas_letkf_init(&settings;));
+    let [value, error, site, place] = [1, 1, 2, 2].map(|length| b.put(&vec![1.0; length]));
+    let [predicted, state, regressors] = [(); 3].map(|()| b.put(&[1.0, 2.0, 4.0]));
+    let [v, e, s, y, p] =
+        [value, error, site, predicted, place].map(|memory| memory.pointer::<f64>());
+    let (handle, x) = (letkf.pointer(), state.pointer());
+    c!(nilas_letkf_analyse(
+        handle,
+        v,
+        1,
+        e,
+        1,
+        s,
+        2,
+        y,
+        3,
+        p,
+        2,
+        null(),
+        0,
+        1,
+        x,
+        3,
+        null_mut(),
+        0
+    ))
+    .unwrap();
+    let (config, mask, out) = (b.put(&[settings]), b.put(&[1]), b.room::<i64>(1));
+    let report = b.room::<nilas_letkf_report>(1);
+    let unused = ["config.geometry.radius_m", "config.max_local_observations: huge"];
+    let absent = ["values: NaN", "mask_length: short", "mask_length: zero", "report_size: zero"];
+    probe! { b;
+        nilas_letkf_config_default(config, SIZE);
+        nilas_letkf_workspace_bytes(config, out) allows unused;
+        nilas_letkf_init(config, workspace, LEN, out) allows unused;
+        nilas_letkf_create(config, out) allows unused;
+        nilas_letkf_destroy(letkf);
+        nilas_letkf_get_config(letkf, config, SIZE);
+        nilas_letkf_analyse(
+            letkf, value, LEN, error, LEN, site, LEN, predicted, LEN,
+            place, LEN, mask, LEN, 1, state, LEN, report, SIZE
+        ) allows absent;
+        nilas_letkf_analyse_two_scale(
+            letkf, regressors, LEN, NILAS_REACH_BOTH, value, LEN, error, LEN, site, LEN,
+            predicted, LEN, place, LEN, mask, LEN, 1, state, LEN, report, SIZE
+        ) allows [&absent[..], &["regressors_length: zero"]].concat();
+        nilas_letkf_verdicts(letkf, b.room::<i32>(1), LEN);
+    }
+}
+
+fn floes(b: &mut Bench) {
+    let (floe, outline) = (b.room::<nilas_floe>(1), b.put(&OUTLINE));
+    c!(nilas_floe_init(NILAS_SHAPE_POLYGON, outline.pointer(), 8, 1.0, floe.pointer())).unwrap();
+    let points = unsafe { (*floe.pointer::<nilas_floe>()).sample_points } as usize;
+    let drift: nilas_drift_config = filled!(nilas_drift_config_default());
+    let (config, physics) = (b.put(&[drift]), b.put(&[drift.physics]));
+    let (motion, plane) = (b.put(&[nilas_motion::zeroed()]), b.put(&[nilas_geometry::zeroed()]));
+    let ambient = b.put(&vec![nilas_ambient::zeroed(); points]);
+    probe! { b;
+        nilas_floe_init(NILAS_SHAPE_POLYGON, outline, LEN, 1.0, floe);
+        nilas_floe_init(NILAS_SHAPE_ELLIPSE, b.put(&[1e6, 2.0]), LEN, 1.0, floe);
+        nilas_drift_config_default(config, SIZE);
+        nilas_physics_at_latitude(1.0, physics);
+        nilas_floe_sample_points(floe, motion, b.room::<f64>(2 * points), LEN);
+        nilas_floe_forces(floe, physics, motion, ambient, LEN, b.room::<nilas_forces>(1), SIZE);
+        nilas_floe_drift(floe, config, plane, field(b), field(b), 0.0, DAY_S, motion, LEN) allows
+            ["config: null", "geometry.radius_m", "members_length: short", "members_length: zero"];
+    }
+}
+
+fn engine(b: &mut Bench) {
+    let mut settings = small_config();
+    (settings.eddies.enabled, settings.max_remembered_oceans) = (1, 2);
+    let (engine, workspace) = set_up!(
+        b, nilas_engine, nilas_engine_workspace_bytes,
+        nilas_engine_init(&settings, null(), 0; null_mut())
+    );
+    let (handle, outline) = (engine.pointer(), b.put(&OUTLINE));
+    let (mut floe, mut ocean, mut bytes) = (0, 0, 0);
+    c!(nilas_engine_add_floe(
+        handle,
+        NILAS_SHAPE_POLYGON,
+        outline.pointer(),
+        8,
+        1.0,
+        &raw mut floe
+    ))
+    .unwrap();
+    let rotation_kind = NILAS_ROTATION_ANGLE.into();
+    let seen = b.put(&[nilas_sighting { rotation_kind, ..sighting(floe, [1e4; 2]) }]);
+    let size = size_of::<nilas_sighting>() as i64;
+    c!(nilas_engine_assimilate(handle, seen.pointer(), 1, size, null_mut(), 0, 0, null_mut(), 0))
+        .unwrap();
+    c!(nilas_engine_advance(handle, 3600.0, null())).unwrap();
+    c!(nilas_engine_remember_ocean(handle, &raw mut ocean)).unwrap();
+    c!(nilas_engine_checkpoint_bytes(handle, &raw mut bytes)).unwrap();
+    let checkpoint = b.room::<u8>(bytes as usize);
+    c!(nilas_engine_save(handle, checkpoint.pointer(), bytes)).unwrap();
+
+    let status: nilas_engine_status = filled!(nilas_engine_describe(handle));
+    let (nodes, modes) = (status.grid_points.pow(2) as usize, status.modes as usize);
+    let [u, v, u_std, v_std, mean, spread, wind, gusts] =
+        [nodes, nodes, nodes, nodes, 2 * modes, modes, 10, 10].map(|length| b.room::<f64>(length));
+    let (config, [out, points]) = (b.put(&[settings]), [1; 2].map(|one| b.room::<i64>(one)));
+    let unused =
+        ["config.seed", "config.qg", "config.max_local_observations: huge", "grid_points: null"];
+    probe! { b;
+        nilas_engine_config_default(1e5, config, SIZE);
+        nilas_engine_config_open(0.0, 0.0, 1e5, 1e5, 1.2, config, SIZE);
+        nilas_engine_config_method(NILAS_FORECAST_QG, NILAS_FILTER_TWO_SCALE, config);
+        nilas_engine_workspace_bytes(config, 0, 0, out) allows unused;
+        nilas_engine_init(config, 0, 0, workspace, LEN, out, points) allows unused;
+        nilas_engine_create(config, 0, 0, out, points) allows unused;
+        nilas_engine_destroy(engine);
+        nilas_engine_add_floe(engine, NILAS_SHAPE_POLYGON, outline, LEN, 1.0, out);
+        nilas_engine_remove_floe(engine, floe);
+        nilas_engine_start_turn(engine, floe);
+        nilas_engine_remember_floe(engine, floe, out);
+        nilas_engine_remember_ocean(engine, out);
+        nilas_engine_forget_ocean(engine, ocean);
+        nilas_engine_checkpoint_bytes(engine, out);
+        nilas_engine_save(engine, checkpoint, LEN);
+        nilas_engine_restore(engine, checkpoint, LEN);
+        nilas_engine_advance(engine, 7200.0, field(b)) allows ["wind: null"];
+        nilas_engine_assimilate(
+            engine, seen, LEN, SIZE, b.room::<nilas_outcome>(1), LEN, SIZE,
+            b.room::<nilas_innovations>(1), SIZE
+        ) allows ["sightings.rotation: NaN", "outcomes_length: short", "outcomes_length: zero",
+            "innovations_size: zero"];
+        nilas_engine_describe(engine, b.room::<nilas_engine_status>(1), SIZE);
+        nilas_engine_get_config(engine, config, SIZE);
+        nilas_engine_currents(engine, ocean, 0, u, LEN, v, LEN, u_std, LEN, v_std, LEN);
+        nilas_engine_modes(engine, ocean, 0, mean, LEN, spread, LEN);
+        nilas_engine_wind(engine, wind, LEN, gusts, LEN);
+        nilas_engine_floe(engine, floe, b.room::<nilas_motion>(1), b.room::<nilas_motion>(1));
+    }
+}
+
+#[test]
+fn every_function_refuses_every_bad_argument_and_changes_nothing() {
+    let mut bench = Bench::new();
+    let fitted = calibration(&mut bench);
+    modes(&mut bench, fitted);
+    for part in [qg, letkf, floes, engine] {
+        part(&mut bench);
+    }
+    assert!(bench.complaints.is_empty(), "{}", bench.complaints.join("\n"));
+    let untried: Vec<_> = function_names().filter(|name| !bench.tried.contains(name)).collect();
+    assert!(untried.is_empty(), "{untried:?}");
+    println!("{} refusals by {} functions", bench.refusals, function_names().count());
+    assert!(bench.refusals > 1000);
+}
