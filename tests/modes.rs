@@ -148,12 +148,14 @@ fn complex_forms_keep_the_tails_except_the_marginal_one_under_fast_rotation() {
 #[test]
 fn short_series_with_correlated_parts_keep_their_variance_and_kurtosis() {
     for seed in 0..6 {
+        let (own, form) = [(0.0, NoiseKind::Marginal), (0.5, NoiseKind::Joint)][seed % 2];
         let mix =
-            |value: &[f64; 2]| [0.5, -1.0].map(|gain| gain * fat_tailed(value[0]) + 0.2 * value[1]);
-        let series: Vec<_> = gaussian(seed, 3000, 0.1, 0.0).iter().map(mix).collect();
+            |value: &[f64; 2]| [0.5, -1.0].map(|gain| gain * fat_tailed(value[0]) + own * value[1]);
+        let series: Vec<_> = gaussian(seed as u64, 3000, 0.1, 0.0).iter().map(mix).collect();
         let tested = Calibration::new(HOUR).fit_complex(&series).unwrap();
         assert_eq!(tested.process.noise_kind(), NoiseKind::Marginal);
         let joint = with_noise(NoiseKind::Joint).fit_complex(&series).unwrap();
+        assert_eq!(joint.process.noise_kind(), form);
         for (fit, tolerance) in [(tested, 0.03), (joint, 0.1)] {
             let Agreement { variance_ratio, kurtosis, .. } = fit.agreement().unwrap();
             let errors = [variance_ratio - 1.0, (kurtosis / fit.kurtosis - 1.0) / 3.0];

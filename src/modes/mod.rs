@@ -40,6 +40,6 @@ pub use calibrate::{Agreement, Calibration, Fit};
 pub use field::FieldGrid;
 pub use integrator::{Integrator, IntegratorConfig, Modes};
 pub use model::{Model, ModelWriter};
-pub(crate) use process::{Lower, Noise, OceanMode};
+pub(crate) use process::{Noise, OceanMode};
 pub use process::{NoiseKind, Process};
 pub use set::ModeSet;

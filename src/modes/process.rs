@@ -40,7 +40,7 @@ pub enum NoiseKind {
     /// For a real process it means `Marginal`.
     Radial,
     /// The noise of each part depends on both parts' magnitudes (Proposition 2).
-    /// For a real process it means `Marginal`.
+    /// For a real process, or parts with a correlation beyond ±0.8, it means `Marginal`.
     Joint,
     /// Constant noise and a stochastic damping (SPEKF). It cannot give a kurtosis below 3.
     Spekf,

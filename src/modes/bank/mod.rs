@@ -89,6 +89,8 @@ struct Kind(u32);
 impl Kind {
     /// Complex, additive and about zero: nearly every ocean mode.
     const PLAIN: Self = Self(0);
+    /// The same with a companion.
+    const LAYERED: Self = Self(Self::COMPANION);
     const SCHEME: u32 = 7;
     const REAL: u32 = 8;
     const MEAN: u32 = 16;

@@ -24,7 +24,7 @@ pub(super) const LONGEST: usize = EXACT_LEN + SPEKF_LEN + COMPANION_LEN;
 
 /// In decorrelation times, as are the substeps.
 const MEMORY: f64 = 6.0;
-/// The kurtosis errs in proportion to this: by 3% for a kurtosis of 6.
+/// The kurtosis errs in proportion to this: by 2–3% for a kurtosis of 6.
 const TABLE_SUBSTEP: f64 = 1.0 / 32.0;
 const SPEKF_SUBSTEP: f64 = 1.0 / 8.0;
 /// Longer than any process remembers, yet finite.

@@ -24,15 +24,22 @@ impl Bank<'_> {
         let mut at = BankSize::default();
         while let Some(entry) = self.entries.get(at.processes) {
             let step = &step[at.coefficients..];
-            if entry.kind == Kind::PLAIN {
-                let rest = self.entries[at.processes..].iter();
-                let count = rest.take_while(|entry| entry.kind == Kind::PLAIN).count();
+            let rest = self.entries[at.processes..].iter();
+            let run = rest.take_while(|next| next.kind == entry.kind);
+            let count = if entry.kind == Kind::PLAIN {
+                let count = run.count();
                 step_plain(step, &mut state[at.values..][..2 * count], streams);
-                at.add(Kind::PLAIN, count);
+                count
+            } else if entry.kind == Kind::LAYERED {
+                let (count, (upper, lower)) = (run.count(), state.split_at_mut(self.values()));
+                let upper = &mut upper[at.values..][..2 * count];
+                step_layered(step, upper, &mut lower[at.lower_values..], streams);
+                count
             } else {
                 self.step_one(&at, step, state, streams);
-                at.add(entry.kind, 1);
-            }
+                1
+            };
+            at.add(entry.kind, count);
         }
     }
 
@@ -88,10 +95,7 @@ impl Bank<'_> {
             }
             if kind.has(Kind::COMPANION) {
                 let lower = &mut state[self.values() + at.lower_values..][..2];
-                let (step, noise) = (&step[..COMPANION_LEN], own_streams.normals());
-                let own = [noise[0] * F32s::splat(step[6]), noise[1] * F32s::splat(step[6])];
-                let shared = multiply_add(&step[2..], before, multiply_add(&step[4..], after, own));
-                let next = multiply_add(step, [lower[0], lower[1]], shared);
+                let next = follow(step, [lower[0], lower[1]], before, after, own_streams.normals());
                 lower.copy_from_slice(&next);
             }
             for part in 0..kind.values() {
@@ -112,6 +116,41 @@ fn step_plain<S: Simd>(step: &[f32], state: &mut [F32s<S>], streams: &mut Stream
         }
         *streams = own_streams;
     });
+}
+
+/// A run of such processes with their companions.
+fn step_layered<S: Simd>(
+    step: &[f32],
+    upper: &mut [F32s<S>],
+    lower: &mut [F32s<S>],
+    streams: &mut Streams<S>,
+) {
+    vectorized!(S, {
+        let mut own_streams = *streams;
+        let steps = step.as_chunks::<{ EXACT_LEN + COMPANION_LEN }>().0;
+        let modes = upper.as_chunks_mut::<2>().0.iter_mut().zip(lower.as_chunks_mut::<2>().0);
+        for (step, (upper, lower)) in steps.iter().zip(modes) {
+            let before = *upper;
+            *upper = relax(step, before, own_streams.normals());
+            *lower = follow(&step[EXACT_LEN..], *lower, before, *upper, own_streams.normals());
+        }
+        *streams = own_streams;
+    });
+}
+
+/// Steps a companion, given its upper layer's anomaly `before` and `after` the step.
+#[inline(always)]
+fn follow<S: Simd>(
+    step: &[f32],
+    lower: Pair<S>,
+    before: Pair<S>,
+    after: Pair<S>,
+    noise: Pair<S>,
+) -> Pair<S> {
+    let deviation = F32s::splat(step[6]);
+    let own = [noise[0] * deviation, noise[1] * deviation];
+    let shared = multiply_add(&step[2..], before, multiply_add(&step[4..], after, own));
+    multiply_add(step, lower, shared)
 }
 
 /// The complex number that starts `factor`, times `value`, plus `term`.

@@ -122,6 +122,22 @@ fn every_instruction_set_draws_the_same_numbers_and_agrees_to_rounding() {
 }
 
 #[test]
+fn runs_of_additive_processes_step_as_each_would_alone() {
+    let plain = Process::complex(2.0, 1.0, 2.0);
+    let runs = [plain, plain.scaled(2.0), layered(plain), layered(plain).scaled(3.0), plain];
+    // Any mean, however small, takes a process off the fast paths.
+    let alone = runs.map(|process| Process { mean: [1e-30, 0.0], ..process });
+    for isa in Isa::available() {
+        let [fast, slow] = [runs, alone].map(|processes| {
+            let mut ensemble = Ensemble::new(&processes, 16, isa);
+            ensemble.step(0.3);
+            ensemble.states
+        });
+        assert_eq!(fast, slow);
+    }
+}
+
+#[test]
 fn without_noise_a_mode_decays_and_turns_about_its_mean() {
     let processes = every_kind().map(|process| match process.noise {
         Noise::Spekf => process.with_noise(Noise::Additive),

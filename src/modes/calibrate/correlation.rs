@@ -73,9 +73,9 @@ impl Correlation {
         Ok(Self { values, stride, is_real, decay })
     }
 
-    /// Proposition 1, unless its damping is not positive or it fits R far worse than the fallback.
+    /// Proposition 1, unless its damping is not positive or it fits R clearly worse than the fallback.
     pub(super) fn rate(&self) -> Rate {
-        let tolerated = 2.0 * self.misfit(&self.decay) + 0.02;
+        let tolerated = 1.25 * self.misfit(&self.decay) + 0.01;
         self.integral()
             .filter(|rate| rate.damping >= DAMPINGS[0] && self.misfit(rate) <= tolerated)
             .unwrap_or(Rate { ..self.decay })

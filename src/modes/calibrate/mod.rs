@@ -8,7 +8,7 @@ mod series;
 pub use agreement::Agreement;
 pub(super) use series::check_with_gaps;
 
-use super::complex::{ZERO, magnitude, without_rounding};
+use super::complex::{Complex, ZERO, magnitude, without_rounding};
 use super::process::{Lower, Noise, NoiseKind, Process};
 use super::table::Form;
 use crate::error::{Error, ErrorKind, check};
@@ -22,6 +22,9 @@ const SIGNIFICANT: [f64; 2] = [6.635, 9.210];
 const NEGLIGIBLE_SHAPE: f64 = 0.2;
 /// Below this frequency over damping, a mode turns too slowly to mix its parts' densities.
 const SLOW: f64 = 0.25;
+/// Beyond this correlation of the parts, the density is so thin that Proposition 2's noise, which
+/// divides by it, cannot be tabulated.
+const TIED: f64 = 0.8;
 
 /// How to fit processes to evenly spaced series. NaN marks a gap, which is never filled in.
 ///
@@ -122,7 +125,7 @@ impl Calibration {
             NoiseKind::Additive => Noise::Additive,
             NoiseKind::Spekf => Noise::Spekf,
             NoiseKind::Radial if is_complex => table(Form::Radial),
-            NoiseKind::Joint if is_complex => table(Form::Joint),
+            NoiseKind::Joint if is_complex && !shape.has_tied_parts => table(Form::Joint),
             _ => table(Form::Marginal),
         };
         let process = Process {
@@ -153,6 +156,7 @@ struct Shape {
     kurtosis: f64,
     /// |E u²| / E|u|²: 0 for a circular density and 1 for one on a line.
     ellipticity: f64,
+    has_tied_parts: bool,
 }
 
 impl Shape {
@@ -160,8 +164,11 @@ impl Shape {
         let count = (series.samples * series.values) as f64;
         let moment = |power: fn(f64) -> f64| series.parts().map(power).sum::<f64>() / count;
         let skewness = if series.values == 1 { moment(|x| x * x * x) } else { 0.0 };
-        let ellipticity = magnitude(series.standard().map(|value| value * value).sum()) / count;
-        Self { skewness, ellipticity, kurtosis: moment(|x| x * x * x * x).max(1.0) }
+        let square = series.standard().map(|value| value * value).sum::<Complex>() / count;
+        let ellipticity = magnitude(square);
+        // The parts' variances are 1 ± Re `square`, and their covariance is its imaginary part.
+        let has_tied_parts = square.im * square.im >= TIED * TIED * (1.0 - square.re * square.re);
+        Self { skewness, ellipticity, has_tied_parts, kurtosis: moment(|x| x * x * x * x).max(1.0) }
     }
 
     /// The Jarque-Bera test with Lomnicki's variances for a correlated series: 6 Σ R³ / n for the

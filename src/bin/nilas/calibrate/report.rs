@@ -6,6 +6,8 @@ use anyhow::Result;
 use nilas::modes::{Fit, NoiseKind};
 use std::fmt::Write;
 
+/// A run's variance this far from its series', as a share of it, earns a warning.
+const ASTRAY: f64 = 0.1;
 const LEGEND: &str = "\
 The model columns are measured on a long run of the fitted mode. `acf error` is the rms distance
 between the autocorrelations, and `cdf error` the largest between the distribution functions.
@@ -36,9 +38,13 @@ pub fn describe(fitted: &Fitted) -> Result<String> {
         "model",
         "error",
     )?;
+    let mut astray = Vec::new();
     let bar = progress(fitted.modes.len() as u64, "Checking");
     for (name, fit) in bar.wrap_iter(fitted.modes.iter()) {
         let (process, agreement) = (&fit.process, fit.agreement()?);
+        if (agreement.variance_ratio - 1.0).abs() > ASTRAY {
+            astray.push(name.as_str());
+        }
         writeln!(
             text,
             "{name:16}{:>10.3e} {:>9.3} {:>8.4}{}{:>9.3} {:>6.3} {:>8.2} {:>8.2} {:>6.3}  {}",
@@ -71,6 +77,13 @@ pub fn describe(fitted: &Fitted) -> Result<String> {
             "For {some} (marked *) the autocorrelation's integral gave no usable damping, so its decay was fitted."
         ),
     }?;
+    if !astray.is_empty() {
+        writeln!(
+            text,
+            "Warning: the variance of {} is far off; try another --noise.",
+            astray.join(", ")
+        )?;
+    }
     fitted.notes.iter().try_for_each(|note| writeln!(text, "Note: {note}."))?;
     Ok(text)
 }
