@@ -95,11 +95,6 @@ pub(crate) struct OceanMode {
 }
 
 impl Process {
-    /// A real process with additive noise.
-    pub(crate) const fn real(mean: f64, variance: f64, damping: f64) -> Self {
-        Self { is_complex: false, mean: [mean, 0.0], ..Self::complex(variance, damping, 0.0) }
-    }
-
     /// A complex process with zero mean and additive noise.
     pub(crate) const fn complex(variance: f64, damping: f64, frequency: f64) -> Self {
         Self {

@@ -89,7 +89,8 @@ fn layered(upper: Process) -> Process {
 }
 
 fn every_kind() -> [Process; 10] {
-    let (real, complex) = (Process::real(3.0, 4.0, 0.5), Process::complex(2.0, 1.0, 2.0));
+    let real = Process { is_complex: false, mean: [3.0, 0.0], ..Process::complex(4.0, 0.5, 0.0) };
+    let complex = Process::complex(2.0, 1.0, 2.0);
     [
         complex,
         real,

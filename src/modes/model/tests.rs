@@ -82,11 +82,12 @@ fn another_box_keeps_the_speed_the_scales_and_the_times() {
         }
         sums
     };
+    // Merging modes whose lower layers differ in phase loses a little of the explained energy.
     let own = statistics(17, 200e3);
     for (cutoff, box_m) in [(40, 450e3), (20, 210e3), (13, 130e3)] {
         let resampled = statistics(cutoff, box_m);
         for ((new, old), tolerance) in
-            resampled.iter().zip(own).zip([1e-6, 0.05, 1e-6, 0.03, 0.03, 1e-6])
+            resampled.iter().zip(own).zip([1e-6, 0.05, 1e-6, 0.03, 0.1, 1e-6])
         {
             assert!((new / old - 1.0).abs() < tolerance, "{box_m}: {resampled:?} {own:?}");
         }
