@@ -61,6 +61,7 @@ impl NoiseKind {
 
 /// How the noise depends on the state.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "there is no allocator to box a table")]
 pub(crate) enum Noise {
     Additive,
     /// Multiplicative, with a variance quadratic in |u| that gives the process's kurtosis.
