@@ -1,12 +1,12 @@
 //! Corrects the ensemble with one set of sightings.
 //!
-//! The ocean's modes go to a streamfunction on a grid, are analysed there, and come back. Floes are
+//! The ocean's modes go to a field on a grid, are analysed there, and come back. Floes are
 //! analysed where they lie. The wind and the uniform current have no place of their own: the
 //! two-scale filter updates them through the part of the signal that they explain, and the LETKF averages their updates at a few sightings.
 
 use super::ensemble::{Ensemble, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
 use super::observe::Observations;
-use super::register::{Register, slot_of};
+use super::register::Register;
 use super::spectrum::{Grid, Spectrum};
 use super::{Config, Engine, Filter, Innovations, Outcome, Sighting};
 use crate::error::{Error, check};
@@ -24,6 +24,9 @@ const BROAD_SITES: usize = 6;
 /// Over the members, the share of its lost spread that a remembered state gets back. It has no
 /// noise to make up for what chance correlations take, analysis after analysis.
 const PAST_RELAXATION: f64 = 40.0;
+/// A remembered floe takes N / (N + this) of what other floes' sightings would change, with N
+/// members. Most of its uncertainty is its own, so most of that change is chance.
+const HEARSAY_MEMBERS: f32 = 300.0;
 const REGRESSORS: usize = WIND_VALUES + MEAN_ROWS;
 
 enum Solver<'a> {
@@ -147,7 +150,7 @@ impl Update<'_, '_> {
                     for (field, &start) in fields.iter().enumerate() {
                         if !back {
                             load(&oceans, start, psi);
-                            spectrum.streamfunction(psi, &mut grid);
+                            spectrum.field(psi, &mut grid);
                         }
                         let mut row = field;
                         for line in grid.rows() {
@@ -214,9 +217,7 @@ impl Update<'_, '_> {
             if !slot.has_position() {
                 return Site::SKIPPED;
             }
-            let source = slot_of(slot.source);
-            let is_current = register.slots.get(source).is_some_and(|held| held.id == slot.source);
-            let own = if is_current { observations.own(source) } else { 0..0 };
+            let own = observations.of_source(register, slot);
             // A floe just sighted is analysed where it was seen, a memory where it was then.
             let seen = own.clone().next().filter(|_| slot.moves());
             let anchor = [slot.anchor[0], slot.anchor[1]];
@@ -228,6 +229,28 @@ impl Update<'_, '_> {
         let values = row::COUNT * self.shape.stride;
         let rows = &mut floes[slots.start * values..slots.end * values];
         self.solver.update(self.workers, Reach::Both, &site, row::COUNT, rows);
+    }
+
+    fn update_remembered_floes(&mut self, floes: &mut [f32]) {
+        let (Shape { members, stride, floe_slots, .. }, register) = (*self.shape, self.register);
+        let (values, trust) =
+            (row::COUNT * stride, members as f32 / (members as f32 + HEARSAY_MEMBERS));
+        let group = self.rows.len() / values;
+        for first in (self.config.max_floes..floe_slots).step_by(group) {
+            let slots = first..floe_slots.min(first + group);
+            let span = slots.start * values..slots.end * values;
+            self.rows[..span.len()].copy_from_slice(&floes[span.clone()]);
+            self.update_floes(floes, slots.clone());
+            let rows = floes[span].chunks_exact_mut(values).zip(self.rows.chunks_exact(values));
+            for (slot, (after, before)) in register.slots[slots].iter().zip(rows) {
+                if slot.has_position() && self.observations.of_source(register, slot).is_empty() {
+                    after
+                        .iter_mut()
+                        .zip(before)
+                        .for_each(|(after, before)| *after = before + trust * (*after - before));
+                }
+            }
+        }
     }
 
     fn present(&mut self, ensemble: &mut Ensemble<'_>) {
@@ -263,7 +286,7 @@ impl Update<'_, '_> {
                 );
             }
         });
-        self.update_floes(ensemble.floes, self.config.max_floes..shape.floe_slots);
+        self.update_remembered_floes(ensemble.floes);
     }
 }
 

@@ -93,7 +93,7 @@ pub struct Eddies {
 
 impl Default for Eddies {
     fn default() -> Self {
-        Self { speed: 4e3 / DAY_S, scale_m: 25e3, lifetime_s: 20.0 * DAY_S }
+        Self { speed: 4.5e3 / DAY_S, scale_m: 25e3, lifetime_s: 15.0 * DAY_S }
     }
 }
 
@@ -263,8 +263,8 @@ impl Config {
             wind_variation: (box_m / STANDARD_BOX_M).min(5.0),
             wind_error: 2.0,
             physics: Physics::at_latitude(latitude),
-            jostle_speed: 3.5e3 / DAY_S,
-            jostle_spin: 0.3 / DAY_S,
+            jostle_speed: 3e3 / DAY_S,
+            jostle_spin: 0.25 / DAY_S,
             ..Self::periodic(box_m)
         }
     }
@@ -303,6 +303,10 @@ impl Config {
     /// The shortest way from one coordinate to another, given their difference, m.
     pub(super) fn separation(&self, difference_m: f64) -> f64 {
         if self.periodic { wrapped(difference_m, self.box_m) } else { difference_m }
+    }
+
+    pub(super) fn generic_eddies(&self) -> Option<Eddies> {
+        self.eddies.filter(|_| self.forecast == Forecast::Stochastic)
     }
 
     pub(super) fn longest_ocean_step_s(&self) -> f64 {

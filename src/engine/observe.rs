@@ -2,8 +2,8 @@
 
 use super::config::wrapped;
 use super::ensemble::{Ensemble, Shape, centre, row};
-use super::register::{Slot, slot_of, stage};
-use super::{Config, Engine, Fate, Outcome, Sighting};
+use super::register::{Register, Slot, slot_of, stage};
+use super::{Config, Engine, Fate, FloeId, Outcome, Sighting};
 use crate::filter::Observed;
 use crate::numerics::arena::Arena;
 use crate::numerics::random::Streams;
@@ -69,6 +69,11 @@ impl<'a> Observations<'a> {
     /// The observations of the floe in a slot: x and y first if they are used, then its rotation.
     pub(super) fn own(&self, slot: usize) -> Range<usize> {
         self.own.get(slot).map_or(0..0, |&[start, end]| start as usize..end as usize)
+    }
+
+    /// The observations of the floe in `slot`, or of the one that it is a memory of.
+    pub(super) fn of_source(&self, register: &Register<'_>, slot: &Slot) -> Range<usize> {
+        register.find(FloeId(slot.source)).map_or(0..0, |source| self.own(source))
     }
 
     /// Appends what a value and its rate of change forecast after `delay_s`. `innovation` gets the

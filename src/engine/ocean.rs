@@ -48,7 +48,7 @@ fn eddy_modes(eddies: Eddies, config: &Config) -> impl Iterator<Item = Process> 
 
 fn processes<'a>(config: &'a Config, model: &'a Model<'_>) -> impl Iterator<Item = Process> + 'a {
     let is_stochastic = config.forecast == Forecast::Stochastic;
-    let eddies = config.eddies.filter(|_| is_stochastic);
+    let eddies = config.generic_eddies();
     let calibrated = eddies.is_none().then(|| model.ocean(config.modes(), config.box_m));
     let calibrated =
         calibrated.into_iter().flatten().map(move |mode: OceanMode| match config.lower_layer {

@@ -17,6 +17,9 @@ pub(super) struct Spectrum<'w> {
     modes: ModeSet,
     /// The wavenumber of one wave per box, rad/m.
     unit: f32,
+    /// Localising the streamfunction is best for eddies of one size. Generic eddies reach the size
+    /// of the box, where the taper's slope would turn their streamfunction into false currents.
+    analyses_vorticity: bool,
     /// For each |k| along an axis, the gain that undoes the smoothing of linear interpolation.
     sharpening: &'w mut [f32],
 }
@@ -99,6 +102,7 @@ impl<'w> Spectrum<'w> {
         Self {
             fft: Fft::carve(arena, points),
             modes,
+            analyses_vorticity: config.generic_eddies().is_some(),
             unit: (TAU / config.box_m) as f32,
             sharpening: arena.take(modes.reach() + 1),
         }
@@ -176,28 +180,38 @@ impl<'w> Spectrum<'w> {
         });
     }
 
-    /// Puts the streamfunction in the first value of each node of `grid`.
-    pub(super) fn streamfunction<S: Simd>(&self, psi: &[F32s<S>], grid: &mut Grid<'_, S>) {
+    /// From a mode of the streamfunction to one of the field that is analysed.
+    #[inline(always)]
+    fn weight(&self, kx: i32, ky: i32) -> f32 {
+        if self.analyses_vorticity { (kx * kx + ky * ky) as f32 } else { 1.0 }
+    }
+
+    /// Puts the field that is analysed in the first value of each node of `grid`.
+    pub(super) fn field<S: Simd>(&self, psi: &[F32s<S>], grid: &mut Grid<'_, S>) {
         vectorized!(S, {
             self.synthesise(
                 psi,
                 [F32s::zero(); 2],
                 grid,
                 #[inline(always)]
-                |_, [re, im]| [[re, im], [re, -im]],
+                |[kx, ky], [re, im]| {
+                    let weight = F32s::splat(self.weight(kx, ky));
+                    [[re * weight, im * weight], [re * weight, -im * weight]]
+                },
             );
         });
     }
 
-    /// The modes of a streamfunction given as `[value, 0]` at each node. Destroys the grid.
+    /// The inverse of `field`, from `[value, 0]` at each node. Destroys the grid.
     pub(super) fn modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
         vectorized!(S, {
             self.fft.forward_2d(grid.nodes, grid.points + 1, self.modes.reach(), grid.line);
-            let scale = F32s::splat(1.0 / (grid.points * grid.points) as f32);
+            let nodes = (grid.points * grid.points) as f32;
             let mut psi = psi.as_chunks_mut::<2>().0.iter_mut();
             for (kx, column) in self.modes.columns() {
                 for (ky, psi) in column.zip(&mut psi) {
                     let [re, im] = grid.nodes[grid.index(kx, ky)];
+                    let scale = F32s::splat(1.0 / (nodes * self.weight(kx, ky)));
                     *psi = [re * scale, im * scale];
                 }
             }

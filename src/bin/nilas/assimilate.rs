@@ -72,14 +72,19 @@ impl Sources {
         Ok(tracks)
     }
 
-    /// Reads the wind over `tracks`, and adds its warnings to theirs.
+    /// Reads the wind over `tracks`, and adds its columns and warnings to theirs.
     pub fn read_wind(&self, tracks: &mut Tracks) -> Result<Option<Wind>> {
         let wind = self
             .wind
             .as_ref()
             .map(|path| input::wind::read_for(path, &self.reading, tracks))
             .transpose()?;
-        tracks.warnings.extend(wind.iter().flat_map(|wind| wind.warnings.clone()));
+        if let Some(wind) = &wind {
+            tracks.warnings.extend_from_slice(&wind.warnings);
+            tracks.columns.extend(
+                wind.columns.iter().filter(|(meaning, _)| meaning.ends_with("_wind")).cloned(),
+            );
+        }
         Ok(wind)
     }
 }

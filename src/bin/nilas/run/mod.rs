@@ -11,7 +11,7 @@ mod summary;
 pub use resume::Checkpoint;
 pub use summary::describe;
 
-use crate::input::tracks::Tracks;
+use crate::input::tracks::{Shape, Tracks};
 use crate::output::Results;
 use crate::settings::{KM, Schedule, Setup};
 use anyhow::{Context, Result, ensure};
@@ -24,6 +24,9 @@ use std::time::Instant;
 /// Above either of these the two-scale filter is slow, or the wind is no longer one large pattern.
 const TWO_SCALE_FLOES: usize = 150;
 const TWO_SCALE_BOX_M: f64 = 700e3;
+const SMALL_REGION_MEMBERS: usize = 400;
+/// Tracks with no sizes are taken to be buoys, which know their place better than an image does.
+const BUOY_ERROR_M: f64 = 50.0;
 const MOST_DEFAULT_THREADS: usize = 16;
 
 /// A known wind, m/s along x and y, at a Unix time and a position in the tracks' frame.
@@ -104,6 +107,13 @@ impl<'a> Job<'a> {
             std::thread::available_parallelism().map_or(1, |n| n.get().min(MOST_DEFAULT_THREADS));
         let is_small = plan.most_floes <= TWO_SCALE_FLOES && config.box_m <= TWO_SCALE_BOX_M;
         config.filter = if is_small { Filter::TwoScale } else { Filter::Letkf };
+        if chart.periodic_m.is_none() {
+            // Real ice is noisier than the paper's, and a small region can afford more members.
+            config.members = if is_small { SMALL_REGION_MEMBERS } else { config.members };
+            if self.tracks.floes.iter().all(|floe| floe.shape == Shape::Point) {
+                config.position_error_m = BUOY_ERROR_M;
+            }
+        }
         config.max_floes = plan.most_floes.max(self.resume.map_or(1, |from| from.header.slots));
         config.max_remembered_floes = plan.most_remembered_floes;
         config.max_remembered_oceans = plan.most_remembered_oceans;

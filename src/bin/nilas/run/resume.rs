@@ -84,6 +84,7 @@ impl Header {
         (settings.ocean.spectrum, settings.ocean.lower_layer) =
             (all.ocean.spectrum, all.ocean.lower_layer);
         (settings.qg.grid_points, settings.filter.kind) = (all.qg.grid_points, all.filter.kind);
+        settings.sightings.position_error_m = all.sightings.position_error_m;
         let [time_s, rows_until_s, start_s] = times_s;
         Self {
             time_s,

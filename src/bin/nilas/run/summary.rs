@@ -183,7 +183,12 @@ pub fn describe(results: &Results) -> String {
             word("/input/end")
         ),
     );
-    line("Columns", listed("/input/columns", &|meaning, header| format!("{meaning} = {header}")));
+    line(
+        "Columns",
+        listed("/input/columns", &|meaning, header| {
+            format!("{meaning} = {}", header.as_str().unwrap_or_default())
+        }),
+    );
     line("Rows", listed("/counts/fates", &|fate, count| format!("{count} {fate}")));
     line("Region", format!("a {:.0} km box in {}", number("/region/box_km"), word("/input/frame")));
     let (forecast, filter) = (word("/settings/ocean/forecast"), word("/settings/filter/kind"));

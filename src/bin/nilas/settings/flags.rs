@@ -15,7 +15,7 @@ pub struct Flags {
     /// A model file from `nilas calibrate`
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
-    /// The size of the ensemble [default: 200]
+    /// The size of the ensemble [default: 200, or 400 in a small open region]
     #[arg(long, value_name = "N")]
     pub members: Option<usize>,
     /// Fixes every random draw [default: 0]
