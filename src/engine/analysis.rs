@@ -7,13 +7,13 @@
 use super::ensemble::{Ensemble, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
 use super::observe::Observations;
 use super::register::Register;
-use super::spectrum::{Grid, Spectrum};
+use super::spectrum::{Spectrum, Transfer, transfer_bytes};
 use super::{Config, Engine, Filter, Innovations, Outcome, Sighting};
 use crate::error::{Error, check};
 use crate::filter::{LocalAnalysis, Observed, Reach, Site, Tuning, TwoScale};
 use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;
-use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::numerics::simd::{F32s, Vector};
 use crate::numerics::workers::Workers;
 use core::ops::Range;
 
@@ -66,21 +66,6 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// One thread's scratch for moving a batch between modes and the grid.
-struct Transfer<'a, S: Simd> {
-    psi: &'a mut [F32s<S>],
-    grid: Grid<'a, S>,
-}
-
-impl<'a, S: Simd> Transfer<'a, S> {
-    fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
-        Self {
-            psi: arena.take(shape.layer_rows),
-            grid: Grid::carve(arena, config.analysis_points()),
-        }
-    }
-}
-
 /// The scratch of an analysis, apart from its observations.
 struct Scratch<'a> {
     regressors: &'a mut [f64],
@@ -102,7 +87,7 @@ impl<'a> Scratch<'a> {
         let grid_rows = config.analysis_points().pow(2) * fields;
         let broad_rows =
             BROAD_SITES * (MEAN_ROWS + shape.wind_rows).max(MEAN_ROWS * shape.past_oceans);
-        let share = dispatch!(config.isa, S => Arena::measure(|arena| Transfer::<S>::carve(arena, config, shape)));
+        let share = transfer_bytes(config, shape, config.analysis_points());
         Self {
             regressors: arena.take_table(regressors, shape.stride),
             solver: arena.take(solver),
@@ -143,7 +128,7 @@ impl Update<'_, '_> {
         });
         self.workers.run(jobs, self.shares, |(members, mut oceans, mut rows), share| {
             dispatch!(config.isa, S => {
-                let Transfer { psi, mut grid } = Transfer::<S>::carve(&mut Arena::new(share), config, shape);
+                let Transfer { psi, mut grid } = Transfer::<S>::carve(&mut Arena::new(share), shape, spectrum.points());
                 let lanes = F32s::<S>::LANES;
                 for _ in 0..members.div_ceil(lanes) {
                     let (mut oceans, mut rows) = (oceans.take_columns(lanes), rows.take_columns(lanes));

@@ -73,10 +73,9 @@ impl Shape {
 
     /// The mean and the standard deviation of a row's members.
     pub(super) fn moments(&self, row: &[f32]) -> [f64; 2] {
-        let members = row[..self.members].iter().map(|&value| f64::from(value));
-        let mean = members.clone().sum::<f64>() / self.members as f64;
-        let squares: f64 = members.map(|value| (value - mean) * (value - mean)).sum();
-        [mean, libm::sqrt(squares / (self.members - 1) as f64)]
+        let (members, mean) = (&row[..self.members], mean(&row[..self.members]));
+        let squares = sum_of(members, |value| (value - mean) * (value - mean));
+        [mean.into(), libm::sqrt(f64::from(squares) / (self.members - 1) as f64)]
     }
 }
 
@@ -174,13 +173,17 @@ impl<'w> Ensemble<'w> {
 }
 
 /// Summed in a fixed order that the compiler can vectorise.
-pub(super) fn mean(values: &[f32]) -> f32 {
+fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
     let (chunks, rest) = values.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for chunk in chunks {
-        sums.iter_mut().zip(chunk).for_each(|(sum, value)| *sum += value);
+        sums.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += term(value));
     }
-    sums.iter().chain(rest).sum::<f32>() / values.len() as f32
+    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+}
+
+pub(super) fn mean(values: &[f32]) -> f32 {
+    sum_of(values, |value| value) / values.len() as f32
 }
 
 /// Takes the mean out of `values`, and returns it.

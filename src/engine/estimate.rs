@@ -1,14 +1,14 @@
 //! Reads the ensemble's mean and spread: currents, modes, wind and floes.
 
 use super::config::wrapped;
-use super::ensemble::{MEAN_ROWS, WIND_VALUES, load, row};
+use super::ensemble::{JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row};
 use super::ocean::regressed;
-use super::spectrum::Grid;
+use super::spectrum::{Transfer, transfer_bytes};
 use super::{Config, Engine, FloeId, LowerLayer, OceanId};
 use crate::error::{Error, ErrorKind, check};
 use crate::floe::Motion;
 use crate::numerics::arena::Arena;
-use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::numerics::simd::{F32s, Vector};
 use crate::qg::Layer;
 use core::f64::consts::TAU;
 
@@ -41,26 +41,21 @@ struct Source {
     is_regressed: bool,
 }
 
-struct Scratch<'a, S: Simd> {
-    psi: &'a mut [F32s<S>],
-    grid: Grid<'a, S>,
-    /// For each node, each lane's sums of u, v, u² and v².
-    sums: &'a mut [[F32s<S>; 4]],
+/// For each job and node the sums of u, v, u² and v², and the threads' scratch.
+fn carve<'a>(
+    arena: &mut Arena<'a>,
+    config: &Config,
+    shape: &Shape,
+) -> (&'a mut [[f32; 4]], &'a mut [u8]) {
+    let share = transfer_bytes(config, shape, config.grid_points());
+    (
+        arena.take_table(shape.stride / JOB_MEMBERS, config.grid_points().pow(2)),
+        arena.take_table(config.threads, share),
+    )
 }
 
-impl<'a, S: Simd> Scratch<'a, S> {
-    fn carve(arena: &mut Arena<'a>, config: &Config) -> Self {
-        let points = config.grid_points();
-        Self {
-            psi: arena.take(2 * config.modes().len()),
-            grid: Grid::carve(arena, points),
-            sums: arena.take_table(points, points),
-        }
-    }
-}
-
-pub(super) fn scratch_bytes(config: &Config) -> usize {
-    dispatch!(config.isa, S => Arena::measure(|arena| Scratch::<S>::carve(arena, config)))
+pub(super) fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
+    Arena::measure(|arena| carve(arena, config, shape))
 }
 
 impl Engine<'_> {
@@ -103,41 +98,59 @@ impl Engine<'_> {
                     libm::pow(2.0 * residual * f64::from(k) * TAU / self.config.box_m, 2.0);
             }
         }
-        let (config, shape, members) = (&self.config, &self.shape, self.shape.members as f64);
-        dispatch!(config.isa, S => {
-            let Scratch { psi, mut grid, sums } = Scratch::<S>::carve(&mut Arena::new(self.scratch), config);
-            sums.fill([F32s::zero(); 4]);
-            for columns in self.ensemble.columns(shape.members).pieces(F32s::<S>::LANES) {
-                let mut uniform = [F32s::zero(); MEAN_ROWS];
-                if layer == Layer::Upper {
-                    load(&columns.oceans, shape.ocean_start(ocean), &mut uniform);
-                }
-                load(&columns.oceans, source.first_row, psi);
-                if source.is_regressed {
-                    for (mode, regression) in psi.as_chunks_mut().0.iter_mut().zip(&*self.ocean.regressions) {
-                        *mode = regressed(*mode, regression);
+        let (config, shape, spectrum) = (&self.config, &self.shape, &self.fine);
+        let (regressions, points) = (&*self.ocean.regressions, spectrum.points());
+        let (sums, shares) = carve(&mut Arena::new(self.scratch), config, shape);
+        let jobs = self
+            .ensemble
+            .columns(shape.members)
+            .pieces(JOB_MEMBERS)
+            .zip(sums.chunks_exact_mut(u.len()));
+        self.workers.run(jobs, shares, |(job, sums), share| {
+            sums.fill([0.0; 4]);
+            dispatch!(config.isa, S => {
+                let Transfer { psi, mut grid } = Transfer::<S>::carve(&mut Arena::new(share), shape, points);
+                for columns in job.pieces(F32s::<S>::LANES) {
+                    let mut uniform = [F32s::zero(); MEAN_ROWS];
+                    if layer == Layer::Upper {
+                        load(&columns.oceans, shape.ocean_start(ocean), &mut uniform);
+                    }
+                    load(&columns.oceans, source.first_row, psi);
+                    if source.is_regressed {
+                        for (mode, regression) in psi.as_chunks_mut().0.iter_mut().zip(regressions) {
+                            *mode = regressed(*mode, regression);
+                        }
+                    }
+                    if columns.members < F32s::<S>::LANES {
+                        for vector in psi.iter_mut().chain(&mut uniform) {
+                            vector.lanes_mut()[columns.members..].fill(0.0);
+                        }
+                    }
+                    spectrum.velocity(psi, uniform, false, &mut grid);
+                    for (line, sums) in grid.rows().zip(sums.chunks_exact_mut(points)) {
+                        for (&mut [u, v], sum) in line.iter_mut().zip(sums) {
+                            *sum = [sum[0] + u.sum(), sum[1] + v.sum(), sum[2] + (u * u).sum(), sum[3] + (v * v).sum()];
+                        }
                     }
                 }
-                if columns.members < F32s::<S>::LANES {
-                    for vector in psi.iter_mut().chain(&mut uniform) {
-                        vector.lanes_mut()[columns.members..].fill(0.0);
-                    }
-                }
-                self.fine.velocity(psi, uniform, false, &mut grid);
-                for (line, sums) in grid.rows().zip(sums.chunks_exact_mut(self.fine.points())) {
-                    for (&mut [u, v], sum) in line.iter_mut().zip(sums) {
-                        *sum = [sum[0] + u, sum[1] + v, u.mul_add(u, sum[2]), v.mul_add(v, sum[3])];
-                    }
-                }
-            }
-            for (axis, (means, spreads)) in [(u, u_std), (v, v_std)].into_iter().enumerate() {
-                for ((mean, spread), sum) in means.iter_mut().zip(spreads).zip(&*sums) {
-                    *mean = f64::from(sum[axis].sum()) / members;
-                    let squares = (f64::from(sum[2 + axis].sum()) - members * *mean * *mean).max(0.0);
-                    *spread = libm::sqrt(squares / (members - 1.0) + unexplained[axis]);
-                }
-            }
+            });
         });
+        let (members, nodes) = (shape.members as f64, u.len());
+        for (axis, (means, spreads)) in [(u, u_std), (v, v_std)].into_iter().enumerate() {
+            means.fill(0.0);
+            spreads.fill(0.0);
+            for job in sums.chunks_exact(nodes) {
+                for ((mean, squares), sum) in means.iter_mut().zip(&mut *spreads).zip(job) {
+                    *mean += f64::from(sum[axis]);
+                    *squares += f64::from(sum[2 + axis]);
+                }
+            }
+            for (mean, spread) in means.iter_mut().zip(spreads) {
+                *mean /= members;
+                let squares = (*spread - members * *mean * *mean).max(0.0);
+                *spread = libm::sqrt(squares / (members - 1.0) + unexplained[axis]);
+            }
+        }
         Ok(())
     }
 

@@ -149,7 +149,7 @@ impl Leg<'_> {
                 if ocean_due {
                     let (mean, modes) = batch.ocean.split_at(MEAN_ROWS);
                     self.spectrum.velocity(modes, [mean[0], mean[1]], true, &mut batch.grid);
-                    batch.grid.wrap_edges();
+                    batch.grid.arrange_for_sampling();
                 }
                 self.step_floes(step, batch, streams, columns);
             }

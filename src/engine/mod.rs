@@ -98,7 +98,7 @@ impl<'w> Engine<'w> {
         let scratch = [
             forecast::scratch_bytes(config, &shape, &ocean, &wind),
             analysis::scratch_bytes(config, &shape),
-            estimate::scratch_bytes(config),
+            estimate::scratch_bytes(config, &shape),
             climate::scratch_bytes(config, &shape),
         ];
         Self {

@@ -4,10 +4,11 @@
 //! rad/m, a mode ψ̂ contributes −K ψ̂ at k and K ψ̂* at −k.
 
 use super::Config;
+use super::ensemble::Shape;
 use crate::modes::ModeSet;
 use crate::numerics::arena::Arena;
 use crate::numerics::fft::Fft;
-use crate::numerics::simd::{F32s, Simd, U32s, Vector};
+use crate::numerics::simd::{F32s, Simd, U32s, Vector, transpose};
 use core::f64::consts::{PI, TAU};
 
 type Complex<S> = [F32s<S>; 2];
@@ -35,7 +36,7 @@ impl<'a, S: Simd> Grid<'a, S> {
     pub(super) fn carve(arena: &mut Arena<'a>, points: usize) -> Self {
         Self {
             nodes: arena.take_table(points + 1, points + 1),
-            line: arena.take(Fft::<f32>::scratch_len(points)),
+            line: arena.take(Fft::<f32>::scratch_len(points).max(points + 1)),
             points,
         }
     }
@@ -59,14 +60,30 @@ impl<'a, S: Simd> Grid<'a, S> {
         wrapped(ky) * (self.points + 1) + wrapped(kx)
     }
 
-    /// Repeats the first row and column after the last, for [`Grid::at`].
-    #[inline(always)]
-    pub(super) fn wrap_edges(&mut self) {
-        let (points, pitch) = (self.points, self.points + 1);
-        for row in self.nodes.chunks_exact_mut(pitch) {
-            row[points] = row[0];
-        }
-        self.nodes.copy_within(..pitch, points * pitch);
+    /// Readies the grid for [`Grid::at`], and for nothing else. The first row and column are repeated
+    /// after the last, and within each row a member's nodes are put side by side.
+    pub(super) fn arrange_for_sampling(&mut self) {
+        vectorized!(S, {
+            let (points, pitch, lanes) = (self.points, self.points + 1, F32s::<S>::LANES);
+            for row in self.nodes.chunks_exact_mut(pitch).take(points) {
+                row[points] = row[0];
+                if lanes == 1 {
+                    continue;
+                }
+                self.line[..pitch].copy_from_slice(row);
+                let (before, after) =
+                    (self.line.as_flattened(), bytemuck::cast_slice_mut::<_, f32>(row));
+                for first in (0..2 * pitch).step_by(lanes) {
+                    let (first, mut square) = (first.min(2 * pitch - lanes), [F32s::zero(); 16]);
+                    square[..lanes].copy_from_slice(&before[first..][..lanes]);
+                    transpose(&mut square);
+                    for (lane, values) in square[..lanes].iter().enumerate() {
+                        values.store(&mut after[lane * 2 * pitch + first..]);
+                    }
+                }
+            }
+            self.nodes.copy_within(..pitch, points * pitch);
+        });
     }
 
     /// The velocity at a place given in cells, anywhere, by linear interpolation.
@@ -80,20 +97,38 @@ impl<'a, S: Simd> Grid<'a, S> {
             let laps = (below + half).mul_add(F32s::splat(1.0 / self.points as f32), -half).round();
             cell[axis] = laps.neg_mul_add(points, below);
         }
-        let lanes = F32s::<S>::LANES;
-        let node = cell[1].mul_add(points + F32s::splat(1.0), cell[0]).to_index();
-        let index = (node << (2 * lanes).ilog2()) + U32s::lane_numbers();
+        let member = 2 * (self.points as u32 + 1);
+        let row = U32s::splat(member * F32s::<S>::LANES as u32);
+        let index = cell[1].to_index() * row
+            + U32s::lane_numbers() * U32s::splat(member)
+            + (cell[0].to_index() << 1);
         let values: &[f32] = bytemuck::cast_slice(self.nodes);
-        let (right, up) = (2 * lanes, 2 * lanes * (self.points + 1));
+        let (below, above) =
+            (F32s::gather_fours(values, index), F32s::gather_fours(values, index + row));
         let mut velocity = place;
         for (axis, component) in velocity.iter_mut().enumerate() {
-            let [a, b, c, d] =
-                F32s::gather_near(values, index, axis * lanes, [0, right, up, up + right]);
-            let (low, high) = ((b - a).mul_add(share[0], a), (d - c).mul_add(share[0], c));
+            let low = (below[2 + axis] - below[axis]).mul_add(share[0], below[axis]);
+            let high = (above[2 + axis] - above[axis]).mul_add(share[0], above[axis]);
             *component = (high - low).mul_add(share[1], low);
         }
         velocity
     }
+}
+
+/// One thread's scratch for moving one layer of a batch between its modes and a grid.
+pub(super) struct Transfer<'a, S: Simd> {
+    pub(super) psi: &'a mut [F32s<S>],
+    pub(super) grid: Grid<'a, S>,
+}
+
+impl<'a, S: Simd> Transfer<'a, S> {
+    pub(super) fn carve(arena: &mut Arena<'a>, shape: &Shape, points: usize) -> Self {
+        Self { psi: arena.take(shape.layer_rows), grid: Grid::carve(arena, points) }
+    }
+}
+
+pub(super) fn transfer_bytes(config: &Config, shape: &Shape, points: usize) -> usize {
+    dispatch!(config.isa, S => Arena::measure(|arena| Transfer::<S>::carve(arena, shape, points)))
 }
 
 impl<'w> Spectrum<'w> {

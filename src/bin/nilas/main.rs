@@ -10,6 +10,7 @@ mod settings;
 #[path = "../../twin/mod.rs"]
 mod synthetic;
 mod twin;
+mod validate;
 
 use clap::Parser;
 use std::process::ExitCode;
@@ -20,6 +21,7 @@ use std::process::ExitCode;
 enum Command {
     Twin(Box<twin::Args>),
     Assimilate(Box<assimilate::Args>),
+    Validate(Box<validate::Args>),
     Calibrate(calibrate::Args),
 }
 
@@ -27,6 +29,7 @@ fn main() -> ExitCode {
     let outcome = match Command::parse() {
         Command::Twin(args) => twin::run(&args),
         Command::Assimilate(args) => assimilate::run(&args),
+        Command::Validate(args) => validate::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
     };
     match outcome {

@@ -36,6 +36,13 @@ fn gather_reads_the_table_and_clamps() {
             for (lane, &value) in values.lanes().iter().enumerate() {
                 assert_eq!(value, table[(lane + 2).min(4)]);
             }
+            let long: [f32; 40] = core::array::from_fn(|index| index as f32);
+            let fours = F32s::<S>::gather_fours(&long, U32s::lane_numbers() * U32s::splat(3));
+            for (offset, four) in fours.iter().enumerate() {
+                for (lane, &value) in four.lanes().iter().enumerate() {
+                    assert_eq!(value, long[(3 * lane).min(36) + offset]);
+                }
+            }
         });
     }
 }

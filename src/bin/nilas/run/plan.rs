@@ -76,6 +76,9 @@ fn timed_visits(
     let ending = |floe, turn: Turn| {
         (turn.until, Visit { floe, turn: Some(turn.radians), ..Visit::default() })
     };
+    // A turn that ends after the last position waits for a later run.
+    let sighted = rows.iter().filter(|row| tracks.rows[row.2].position.is_some());
+    let end_s = sighted.map(|row| row.0).fold(f64::NEG_INFINITY, f64::max);
     let mut visits = Vec::new();
     for (time_s, floe, index) in rows {
         let (Row { position, angle, turn, .. }, life) = (&tracks.rows[index], &mut lives[floe]);
@@ -86,7 +89,10 @@ fn timed_visits(
             left_out[index] = Some("before the floe's first sighting");
             continue;
         }
-        match life.turn.take_if(|turn| turn.until <= time_s + schedule.window_s || visit.enters) {
+        match life
+            .turn
+            .take_if(|turn| turn.until <= time_s.min(end_s) + schedule.window_s || visit.enters)
+        {
             Some(turn) if (turn.until - time_s).abs() <= schedule.window_s => {
                 visit.turn = Some(turn.radians)
             }
@@ -100,9 +106,6 @@ fn timed_visits(
         life.visited_s = Some(time_s);
         visits.push((time_s, visit));
     }
-    // A turn that ends after the last sighting waits for a later run.
-    let sighted = visits.iter().filter(|(_, visit)| visit.is_sighting).map(|(time_s, _)| *time_s);
-    let end_s = sighted.fold(f64::NEG_INFINITY, f64::max);
     let pending =
         lives.iter().enumerate().filter_map(|(floe, life)| Some(ending(floe, life.turn?)));
     visits.extend(pending.filter(|(until, _)| *until <= end_s));
@@ -212,7 +215,9 @@ impl Plan {
         }
         let is_analysis =
             |stop: &Stop| stop.visits.iter().any(|visit| visit.is_sighting || visit.turn.is_some());
-        let last_analysis = stops.iter().rposition(is_analysis).unwrap_or(0);
+        let last_analysis = stops.iter().rposition(is_analysis);
+        ensure!(last_analysis.is_some() || !saves, "there is no new sighting to save");
+        let last_analysis = last_analysis.unwrap_or(0);
 
         let remembering = &stops[..last_analysis];
         let rows = remembering

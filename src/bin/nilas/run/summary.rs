@@ -41,7 +41,8 @@ fn complaint(name: &str, chi_square: f64, samples: f64) -> Option<String> {
     let sense = match chi_square {
         _ if chi_square > limit => "larger than it expects, so its uncertainties are too small",
         _ if chi_square < 1.0 / limit => {
-            "smaller than it expects, so its uncertainties are too large"
+            "smaller than it expects, so its uncertainties are too large; \
+            [sightings] position_error_m may be too"
         }
         _ => return None,
     };

@@ -1,0 +1,80 @@
+//! A daily job: save, add sightings, go on.
+
+use crate::{Desk, HEADER, northern, number, sightings};
+use std::fmt::Write;
+
+/// Floes that come and go in a fixed frame, with turns that span the days between runs.
+fn planar(days: std::ops::Range<u32>) -> String {
+    let mut text = "time,floe_id,x_m,y_m,area_km2,zeta\n".to_owned();
+    for (day, floe) in days.flat_map(|day| (0..8).map(move |floe| (day, floe))) {
+        if (floe / 2..floe / 2 + 4).contains(&day) && (day, floe) != (3, 4) {
+            let (x, y) = (9000 * floe + 4100 * day, 17_000 * (floe % 4) + 300 * day * floe);
+            writeln!(text, "2020-06-0{}T12:0{floe}:00Z,F{floe},{x},{y},90,0.0{floe}", day + 1)
+                .unwrap();
+        }
+    }
+    text
+}
+
+#[test]
+fn daily_runs_give_the_rows_and_currents_of_one_unbroken_run() {
+    let desk = Desk::new();
+    desk.write(
+        "fixed.toml",
+        "[region]\nx_km = [0, 100]\ny_km = [0, 90]\n[qg]\nspin_up_days = 1\ngrid_points = 24\n",
+    );
+    for method in ["--filter letkf", "--forecast qg --periodic-km 200"] {
+        let flags = format!("--settings fixed.toml {method}");
+        let unbroken = desk.assimilate(&planar(0..7), &flags);
+        let currents = desk.field("u");
+        let mut rows = desk.assimilate(&planar(0..1), &format!("{flags} --save state"));
+        let mut fields = desk.field("u");
+        for day in 1..7 {
+            rows.extend(desk.assimilate(&planar(day..day + 1), "--resume state --save state"));
+            fields.extend(desk.field("u"));
+        }
+        assert!(fields == currents, "{method}");
+        for (mut row, mut expected) in rows.into_iter().zip(unbroken) {
+            assert!(row.remove("line").and(expected.remove("line")).is_some());
+            assert_eq!(row, expected);
+        }
+    }
+}
+
+#[test]
+fn a_growing_file_in_longitude_and_latitude_stays_in_the_first_runs_frame() {
+    let desk = Desk::new();
+    let first = desk.assimilate(&northern(0..4), "--save state");
+    let later =
+        desk.assimilate(&(northern(0..6) + "2020-06-08T12:00:00Z,F0,,,,\n"), "--resume state");
+    for (again, first) in later.iter().zip(&first) {
+        assert_eq!(again["fate"], "before the checkpoint");
+        assert!((number(again, "observed_x_m") - number(first, "observed_x_m")).abs() < 0.1);
+    }
+    assert_eq!(later[first.len()..].iter().filter(|row| row["fate"] == "used").count(), 18);
+
+    desk.write("old.csv", northern(0..4));
+    desk.write("cut", &desk.read("state")[..5000]);
+    for (words, part) in [
+        ("old.csv --resume state", "no row is later than the checkpoint"),
+        ("in.csv --resume state --members 40", "members is 32"),
+        ("in.csv --resume cut", "cut short"),
+        ("in.csv --resume in.csv", "not a checkpoint"),
+    ] {
+        let message = desk.try_run(&format!("assimilate {words} --out out")).unwrap_err();
+        assert!(message.contains(part), "{message}");
+    }
+}
+
+#[test]
+fn the_fixture_of_version_one_resumes() {
+    let desk = Desk::new();
+    // It was saved after the first three days of these tracks.
+    desk.write("state", include_bytes!("../fixtures/run-v1.checkpoint"));
+    desk.write("in.csv", HEADER.to_owned() + &sightings(3..4, |east, north| [east, north], 1.0));
+    desk.run("assimilate in.csv --out out --resume state");
+    let summary = desk.json("out/summary.json");
+    assert_eq!(summary["counts"]["fates"]["used"], 9);
+    assert_eq!(summary["counts"]["rotations_used"], 9);
+    assert_eq!(summary["settings"]["ensemble"]["members"], 8);
+}

@@ -1,0 +1,74 @@
+//! Nothing allocates once there is a workspace.
+
+#![allow(unsafe_code)]
+
+use crate::world::{DAY, World, ellipse};
+use crate::{SPEED, methods};
+use nilas::engine::{Currents, Engine, FloeId, OceanId, Outcome};
+use nilas::floe::{Field, Floe, Shape};
+use nilas::modes::Model;
+use nilas::qg::Layer;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+thread_local! {
+    static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+}
+
+struct Counting;
+
+// SAFETY: every request goes to the system's allocator as it is.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        // SAFETY: the caller's contract is the system's.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn a_whole_run_on_one_thread_allocates_nothing() {
+    for mut config in methods() {
+        (config.max_remembered_oceans, config.max_remembered_floes) = (1, 1);
+        let (model, mut world) = (Model::builtin(), World::new(9, 6, SPEED));
+        let start = ALLOCATIONS.get();
+        let mut workspace = vec![0; config.workspace_bytes(&model).unwrap()];
+        assert_eq!(ALLOCATIONS.get(), start + 1);
+        let mut days = [0.0, 1.0, 2.0].map(|day| {
+            world.advance(day * DAY);
+            (day * DAY, world.sightings(&[FloeId(0); 6]))
+        });
+        let mut fields = [(); 4].map(|()| vec![0.0; config.grid_points().pow(2)]);
+        let mut checkpoint = vec![0; workspace.len()];
+
+        let start = ALLOCATIONS.get();
+        let mut engine = Engine::new(&config, &model, &mut workspace).unwrap();
+        let triangle =
+            Floe::new(Shape::Polygon(&[[0.0, 0.0], [9e3, 0.0], [0.0, 7e3]]), 1.0).unwrap();
+        let ids = [0, 1, 2, 3, 4, 5]
+            .map(|index| engine.add_floe(&if index == 0 { triangle } else { ellipse() }).unwrap());
+        let wind = Field::new(&[0.0], &[0.0], &[0.0], &[3.0], &[4.0]).unwrap();
+        for (time_s, sightings) in &mut days {
+            sightings.iter_mut().zip(ids).for_each(|(sighting, id)| sighting.floe = id);
+            engine.advance(*time_s, (*time_s > DAY).then_some(&wind)).unwrap();
+            let ocean = engine.remember_ocean().unwrap();
+            engine.assimilate(sightings, &mut [Outcome::default(); 6]).unwrap();
+            let [u, v, u_std, v_std] = &mut fields;
+            engine
+                .currents(OceanId::PRESENT, Layer::Lower, Currents { u, v, u_std, v_std })
+                .unwrap();
+            engine.forget_ocean(ocean).unwrap();
+            engine.save(&mut checkpoint).unwrap();
+            engine.restore(&checkpoint).unwrap();
+        }
+        assert_eq!(ALLOCATIONS.get(), start);
+    }
+}
