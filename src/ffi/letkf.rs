@@ -40,11 +40,12 @@ impl Convert for Geometry {
     }
 
     fn from_c(name: &'static str, geometry: nilas_geometry) -> Checked<Self> {
-        match (i32::try_from(geometry.kind), <[Option<f64>; 2]>::from_c(name, geometry.period_m)?) {
-            (Ok(NILAS_GEOMETRY_PLANE), [None, None]) => Ok(Self::Open),
-            (Ok(NILAS_GEOMETRY_PLANE), [x, y]) => Ok(Self::Periodic { x, y }),
-            (Ok(NILAS_GEOMETRY_SPHERE), _) if geometry.radius_m == 0.0 => Ok(Self::EARTH),
-            (Ok(NILAS_GEOMETRY_SPHERE), _) => Ok(Self::Sphere { radius: geometry.radius_m }),
+        let [x, y] = <[Option<f64>; 2]>::from_c(name, geometry.period_m)?;
+        match i32::try_from(geometry.kind) {
+            // With no period this acts as `Open`, whose unset bytes raise false alarms in Valgrind.
+            Ok(NILAS_GEOMETRY_PLANE) => Ok(Self::Periodic { x, y }),
+            Ok(NILAS_GEOMETRY_SPHERE) if geometry.radius_m == 0.0 => Ok(Self::EARTH),
+            Ok(NILAS_GEOMETRY_SPHERE) => Ok(Self::Sphere { radius: geometry.radius_m }),
             _ => Err(unknown("geometry.kind", geometry.kind).naming(" the NILAS_GEOMETRY_ values")),
         }
     }
