@@ -91,6 +91,11 @@ impl Streamfunction {
         Self { set, modes: kept.map(|term| term.1).collect() }
     }
 
+    /// The real and imaginary parts of the modes in one shell.
+    pub fn in_shell(&self, wanted: usize) -> impl Iterator<Item = f64> {
+        self.terms().filter(move |term| shell(term.0) == wanted).flat_map(|term| term.1)
+    }
+
     /// u = −∂ψ/∂y and v = ∂ψ/∂x, m/s.
     pub fn velocity(&self, grid: &Grid) -> [Vec<f32>; 2] {
         [(1, -FIRST), (0, FIRST)].map(|(axis, scale)| {

@@ -22,7 +22,7 @@ mod wind;
 pub use ocean::{Ocean, QgState, Resolution};
 pub use sight::{Cloud, Sighting, Survey};
 pub use truth::{Fleet, Period, Truth, simulate};
-pub use wind::Wind;
+pub use wind::{MEANS as WIND_MEANS, Wind};
 
 use std::fmt;
 

@@ -93,6 +93,13 @@ impl QgState {
         self.run(days, 24, &mut |_| Ok(()))
     }
 
+    /// The same flow under other physics.
+    pub fn under(&self, parameters: QgParameters) -> Result<Self, Error> {
+        let mut config = self.config;
+        config.parameters = parameters;
+        self.moved_to(&config)
+    }
+
     fn of(model: &mut Qg<'_, f32>) -> Result<Self, Error> {
         let mut pv = vec![0.0; 2 * model.config().nx.pow(2)];
         model.pv(&mut pv)?;
@@ -109,10 +116,15 @@ impl QgState {
     fn refined(&self, points: usize) -> Result<Self, Error> {
         let mut config = self.config;
         (config.nx, config.ny) = (points, points);
-        self.load(|coarse| {
-            with_model(&config, |fine| {
-                fine.set_from(coarse)?;
-                Self::of(fine)
+        self.moved_to(&config)
+    }
+
+    /// The same flow in a model with other settings.
+    fn moved_to(&self, config: &QgConfig) -> Result<Self, Error> {
+        self.load(|old| {
+            with_model(config, |new| {
+                new.set_from(old)?;
+                Self::of(new)
             })
         })
     }

@@ -57,6 +57,13 @@ impl Skill {
     }
 }
 
+/// The skill in the `share` of the pairs whose true values are greatest in size.
+pub fn in_extremes(mut pairs: Vec<(f64, f64)>, share: f64) -> Skill {
+    pairs.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+    pairs.truncate((share * pairs.len() as f64).ceil() as usize);
+    pairs.into_iter().collect()
+}
+
 /// The length of the vector at each point of a pair of fields.
 pub fn magnitudes([u, v]: [&[f32]; 2]) -> Vec<f32> {
     u.iter().zip(v).map(|(u, v)| (u * u + v * v).sqrt()).collect()

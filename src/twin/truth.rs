@@ -93,7 +93,7 @@ fn wind_at(hourly: &[WindModes], hours: f64) -> WindModes {
 /// A fleet under way.
 pub(super) struct Voyage {
     pub bodies: Vec<Body>,
-    collide: bool,
+    pub collide: bool,
     physics: Physics,
     wind: Vec<WindModes>,
     touched: Vec<bool>,

@@ -2,6 +2,7 @@
 
 mod assimilate;
 mod calibrate;
+mod experiment;
 mod geo;
 mod input;
 mod output;
@@ -23,6 +24,7 @@ enum Command {
     Assimilate(Box<assimilate::Args>),
     Validate(Box<validate::Args>),
     Calibrate(calibrate::Args),
+    Experiment(Box<experiment::Args>),
 }
 
 fn main() -> ExitCode {
@@ -31,6 +33,7 @@ fn main() -> ExitCode {
         Command::Assimilate(args) => assimilate::run(&args),
         Command::Validate(args) => validate::run(&args),
         Command::Calibrate(args) => calibrate::run(&args),
+        Command::Experiment(args) => experiment::run(&args),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -5,11 +5,12 @@ use crate::input::tracks::{Floe, Row, Shape, Tracks};
 use crate::output::{self, Layer, Results};
 use crate::run::{Job, KnownWind};
 use crate::settings::{HOUR, Setup};
-use crate::synthetic::fourier::Grid;
+use crate::synthetic::fourier::{Grid, Streamfunction};
 use crate::synthetic::skill::Scores;
 use crate::synthetic::{BOX_M, Sighting, Survey, Truth};
 use anyhow::Result;
 use nilas::engine::Engine;
+use nilas::modes::{FieldGrid, ModeSet};
 
 /// The Unix time of a truth's hour 0: 1 June 2020.
 const START_S: f64 = 1_590_969_600.0;
@@ -73,6 +74,28 @@ pub struct Scored {
     pub lower: Option<Scores>,
     /// The upper layer's at each output time.
     pub history: Vec<Scores>,
+}
+
+impl Scored {
+    /// The grid of the results.
+    pub fn grid(&self) -> Grid {
+        Grid::new(self.results.ocean.x.len())
+    }
+
+    /// Each output hour, with the modes of the upper layer's estimate.
+    pub fn streamfunctions(&self, set: ModeSet) -> Result<Vec<(usize, Streamfunction)>> {
+        let (ocean, points) = (&self.results.ocean, self.results.ocean.x.len());
+        let mut grid = FieldGrid::new([points; 2], [BOX_M / points as f64; 2]);
+        grid.periodic = true;
+        let analyse = |(step, &time_s): (usize, &f64)| {
+            let [u, v] = fields_at(&ocean.upper, step, points)[0]
+                .map(|field| Vec::from_iter(field.iter().map(|&value| f64::from(value))));
+            let mut psi = Streamfunction::zero(set);
+            grid.velocity_modes(&u, &v, set, &mut psi.modes)?;
+            Ok((hour_of(time_s), psi))
+        };
+        ocean.times.iter().enumerate().map(analyse).collect()
+    }
 }
 
 /// The box-mean wind at an hour, to the cm/s of the written file, m/s.
