@@ -100,7 +100,7 @@ impl Lines {
         for (series, colour) in
             lines.filter(|line| !line.0.name.is_empty() && !line.0.marks.is_empty())
         {
-            let width = 36 + 6 * series.name.chars().count() as i32;
+            let width = 32 + 7 * series.name.chars().count() as i32;
             if x > LEFT && x + width > area.dim_in_pixel().0 as i32 {
                 (x, y) = (LEFT, y + 16);
             }
@@ -153,7 +153,7 @@ fn draw_dots(area: &Area<'_>, label: &str, rows: &[(String, (f64, Option<f64>))]
     let across = span(rows.iter().flat_map(|&(_, (mean, error))| ends(mean, error)));
     let mut chart = ChartBuilder::on(area)
         .margin(16)
-        .margin_left(24 + 6 * longest as u32)
+        .margin_left(24 + 7 * longest as u32)
         .x_label_area_size(40)
         .build_cartesian_2d(across.clone(), 0.5 - rows.len() as f64..0.5)?;
     chart
@@ -221,7 +221,7 @@ impl Map {
             .margin(8)
             .margin_bottom(48)
             .margin_right(22)
-            .right_y_label_area_size(54)
+            .right_y_label_area_size(50)
             .build_cartesian_2d(0.0..1.0, 0.0..f64::from(self.highest))?;
         let mut mesh = bar.configure_mesh();
         mesh.disable_mesh()
@@ -242,7 +242,7 @@ impl Map {
 pub fn draw(rows: &[Vec<Panel>]) -> Result<String> {
     let columns = rows.iter().map(Vec::len).max().unwrap_or(1);
     let size = |panel: &Panel| match panel {
-        Panel::Dots { rows, .. } => [620, 80 + 24 * rows.len() as u32],
+        Panel::Dots { rows, .. } => [700, 80 + 24 * rows.len() as u32],
         _ => PANEL_PIXELS,
     };
     let [width, height] =

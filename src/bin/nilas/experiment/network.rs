@@ -73,7 +73,7 @@ pub fn clouds(lab: &Lab) -> Result<Findings> {
     let case = |&days: &usize| {
         let mut trial = lab.trial();
         trial.survey.cloud = Some(Cloud { hours: 24 * onset..24 * (onset + days), share: 0.5 });
-        let name = if days == 0 { "no cloud".into() } else { format!("{days} days") };
+        let name = if days == 0 { "no cloud".into() } else { format!("{days}-day cloud") };
         Case::new(&[&name], truths, trial)
     };
     let cases: Vec<_> = lengths.iter().map(case).collect();
@@ -117,7 +117,7 @@ pub fn clouds(lab: &Lab) -> Result<Findings> {
 pub fn collisions(lab: &Lab) -> Result<Findings> {
     const AS_MANY: &str = "as many free";
     // As in the paper, the larger fleet has smaller floes, so that more of them stay free.
-    let sizes = [(30, [8e3, 18e3]), (50, [4e3, 9e3])];
+    let sizes = [(30, [8e3, 18e3]), (50, [5e3, 10e3])];
     let fleets = [(0, true), (0, false), (1, true), (1, false)].map(|(size, collide)| {
         let (floes, radii_m) = sizes[size];
         Fleet { floes, radii_m, collide, ..Fleet::default() }
