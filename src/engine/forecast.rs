@@ -1,7 +1,7 @@
 //! Moves the ensemble through time, one lane-wide batch of members after another.
 //!
-//! Time is cut into legs of at most a day, a leg into ocean steps, and those into floe steps. The
-//! ocean and the wind run half a step ahead, so that floes feel them at the middle of each step.
+//! Time is cut into legs of at most a day, a leg into ocean steps, and those into floe steps. Floes
+//! feel the mean of the ocean before and after its step, and the wind at the middle of their own.
 
 use super::config::{DAY_S, MAX_TIME_S};
 use super::ensemble::{self, Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
@@ -23,6 +23,8 @@ const MAX_ADVANCE_S: f64 = 36_525.0 * DAY_S;
 /// One thread's working copy of a batch.
 struct Batch<'a, S: Simd> {
     ocean: &'a mut [F32s<S>],
+    /// The uniform current and the upper layer, as the floes feel them.
+    felt: &'a mut [F32s<S>],
     wind: &'a mut [F32s<S>],
     grid: Grid<'a, S>,
     model_scratch: &'a mut [u8],
@@ -32,6 +34,7 @@ impl<'a, S: Simd> Batch<'a, S> {
     fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
         Self {
             ocean: arena.take(shape.ocean_rows),
+            felt: arena.take(MEAN_ROWS + shape.layer_rows),
             wind: arena.take(shape.wind_rows),
             grid: Grid::carve(arena, config.grid_points()),
             model_scratch: arena.take(Ocean::scratch_bytes(config)),
@@ -39,9 +42,10 @@ impl<'a, S: Simd> Batch<'a, S> {
     }
 }
 
-/// The coefficients of a half step and a whole one, and the threads' scratch.
+/// The coefficients of the steps, and the threads' scratch.
 struct Scratch<'a> {
-    ocean: [&'a mut [f32]; 2],
+    ocean: &'a mut [f32],
+    /// Of a half step and a whole one.
     wind: [&'a mut [f32]; 2],
     /// The ensemble mean of the ocean's modes.
     means: &'a mut [f32],
@@ -58,7 +62,7 @@ impl<'a> Scratch<'a> {
     ) -> Self {
         let share = dispatch!(config.isa, S => Arena::measure(|arena| Batch::<S>::carve(arena, config, shape)));
         Self {
-            ocean: [(); 2].map(|()| arena.take(ocean.step_len())),
+            ocean: arena.take(ocean.step_len()),
             wind: [(); 2].map(|()| arena.take(wind.step_len())),
             means: arena.take(ocean.state_len()),
             shares: arena.take_table(config.threads, share),
@@ -75,7 +79,7 @@ pub(super) fn scratch_bytes(
     Arena::measure(|arena| Scratch::carve(arena, config, shape, ocean, wind))
 }
 
-/// What every batch shares in one leg. Pairs hold a half step, then a whole one.
+/// What every batch shares in one leg.
 struct Leg<'a> {
     start_s: f64,
     ocean_steps: usize,
@@ -83,9 +87,10 @@ struct Leg<'a> {
     floe_steps: usize,
     floe_step_s: f64,
     ocean: &'a Ocean<'a>,
-    ocean_step: [OceanStep<'a>; 2],
-    mean_current: [Relaxation; 2],
+    ocean_step: OceanStep<'a>,
+    mean_current: Relaxation,
     wind: &'a Bank<'a>,
+    /// A half step, then a whole one.
     wind_step: [&'a [f32]; 2],
     /// For each component, the offset and the factor from the mean mode to the wind it stands for.
     wind_map: [[f32; 2]; 2],
@@ -95,13 +100,25 @@ struct Leg<'a> {
 }
 
 impl Leg<'_> {
+    /// Steps the ocean, and puts its mean over the step on the grid.
     #[inline(always)]
-    fn step_ocean<S: Simd>(&self, whole: bool, batch: &mut Batch<'_, S>, streams: &mut Streams<S>) {
-        let (mean, modes) = batch.ocean.split_at_mut(MEAN_ROWS);
-        for (value, normal) in mean.iter_mut().zip(streams.normals()) {
-            self.mean_current[usize::from(whole)].step(value, normal);
+    fn step_ocean<S: Simd>(&self, batch: &mut Batch<'_, S>, streams: &mut Streams<S>) {
+        let Batch { ocean, felt, grid, model_scratch, .. } = batch;
+        felt.copy_from_slice(&ocean[..felt.len()]);
+        if self.floe_step_s > 0.0 {
+            let (mean, modes) = ocean.split_at_mut(MEAN_ROWS);
+            for (value, normal) in mean.iter_mut().zip(streams.normals()) {
+                self.mean_current.step(value, normal);
+            }
+            self.ocean.step(&self.ocean_step, modes, streams, model_scratch);
         }
-        self.ocean.step(&self.ocean_step[usize::from(whole)], modes, streams, batch.model_scratch);
+        if self.has_floes {
+            for (felt, &after) in felt.iter_mut().zip(&**ocean) {
+                *felt = (*felt + after) * F32s::splat(0.5);
+            }
+            self.spectrum.velocity(&felt[MEAN_ROWS..], [felt[0], felt[1]], true, grid);
+            grid.arrange_for_sampling();
+        }
     }
 
     #[inline(always)]
@@ -132,25 +149,15 @@ impl Leg<'_> {
         load(&columns.oceans, 0, batch.ocean);
         load(&columns.wind, 0, batch.wind);
         let steps = self.ocean_steps * self.floe_steps;
-        let moves = self.floe_step_s > 0.0;
         for step in 0..=steps {
-            let (whole, ocean_due) = (0 < step && step < steps, step % self.floe_steps == 0);
-            if moves {
-                self.wind.step(
-                    self.wind_step[usize::from(whole)],
-                    &mut batch.wind[WIND_VALUES..],
-                    streams,
-                );
-                if ocean_due {
-                    self.step_ocean(whole, batch, streams);
-                }
+            if self.floe_step_s > 0.0 {
+                let coefficients = self.wind_step[usize::from(0 < step && step < steps)];
+                self.wind.step(coefficients, &mut batch.wind[WIND_VALUES..], streams);
+            }
+            if step < steps && step % self.floe_steps == 0 {
+                self.step_ocean(batch, streams);
             }
             if step < steps && self.has_floes {
-                if ocean_due {
-                    let (mean, modes) = batch.ocean.split_at(MEAN_ROWS);
-                    self.spectrum.velocity(modes, [mean[0], mean[1]], true, &mut batch.grid);
-                    batch.grid.arrange_for_sampling();
-                }
                 self.step_floes(step, batch, streams, columns);
             }
         }
@@ -209,16 +216,15 @@ impl Engine<'_> {
         let floe_steps = steps(ocean_step_s, config.floe_step_s);
         let floe_step_s = ocean_step_s / floe_steps as f64;
 
-        let Scratch { ocean, wind, means, shares } =
+        let Scratch { ocean, wind: [wind_half, wind_whole], means, shares } =
             Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
-        let ([ocean_half, ocean_whole], [wind_half, wind_whole]) = (ocean, wind);
         // The noise of a finite ensemble has a mean, which would only add to the estimate's error.
         let carries_mean = seconds > 0.0 && config.forecast == Forecast::Stochastic;
         if carries_mean {
             for (mean, row) in means.iter_mut().zip(self.ensemble.mode_rows(shape)) {
                 *mean = ensemble::mean(row);
             }
-            self.ocean.step_without_noise(seconds, means, ocean_half);
+            self.ocean.step_without_noise(seconds, means, ocean);
         }
         self.wind.prepare(floe_step_s / 2.0, 1.0, wind_half);
         self.wind.prepare(floe_step_s, 1.0, wind_whole);
@@ -228,16 +234,12 @@ impl Engine<'_> {
             floe_steps,
             floe_step_s,
             ocean: &self.ocean,
-            ocean_step: [(0.5, ocean_half), (1.0, ocean_whole)].map(|(part, coefficients)| {
-                self.ocean.prepare(part * ocean_step_s, adaptation.ocean_amplitude, coefficients)
-            }),
-            mean_current: [0.5, 1.0].map(|part| {
-                Relaxation::new(
-                    config.mean_current_std,
-                    config.mean_current_time_s,
-                    part * ocean_step_s,
-                )
-            }),
+            ocean_step: self.ocean.prepare(ocean_step_s, adaptation.ocean_amplitude, ocean),
+            mean_current: Relaxation::new(
+                config.mean_current_std,
+                config.mean_current_time_s,
+                ocean_step_s,
+            ),
             wind: &self.wind,
             wind_step: [wind_half, wind_whole],
             wind_map: self.wind_climate.map(|[mean, deviation]| match known_wind {
