@@ -133,8 +133,8 @@ impl Update<'_, '_> {
                 for _ in 0..members.div_ceil(lanes) {
                     let (mut oceans, mut rows) = (oceans.take_columns(lanes), rows.take_columns(lanes));
                     for (field, &start) in fields.iter().enumerate() {
+                        load(&oceans, start, psi);
                         if !back {
-                            load(&oceans, start, psi);
                             spectrum.field(psi, &mut grid);
                         }
                         let mut row = field;
@@ -145,7 +145,7 @@ impl Update<'_, '_> {
                             }
                         }
                         if back {
-                            spectrum.modes(&mut grid, psi);
+                            spectrum.update_modes(&mut grid, psi);
                             store(psi, &mut oceans, start);
                         }
                     }

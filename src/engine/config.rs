@@ -309,6 +309,18 @@ impl Config {
         self.eddies.filter(|_| self.forecast == Forecast::Stochastic)
     }
 
+    /// In waves per box. Beyond it, an analysis of stochastic modes is mostly chance correlation
+    /// and, for the LETKF, the edges of its taper. QG members tie short waves to long ones.
+    pub(super) fn trusted_wavenumber(&self) -> f64 {
+        let waves_per_support = match (self.forecast, self.filter) {
+            (Forecast::Qg, _) => return f64::INFINITY,
+            (_, Filter::Letkf) => 3.5,
+            (_, Filter::TwoScale) => 7.0,
+        };
+        let waves = waves_per_support * libm::sqrt(self.members as f64 / 200.0);
+        (waves * self.box_m / self.taper.support()).max(0.45 * self.modes().reach() as f64)
+    }
+
     pub(super) fn longest_ocean_step_s(&self) -> f64 {
         let coarseness = (self.box_m / STANDARD_BOX_M) * (48.0 / self.qg_grid_points.max(1) as f64);
         self.ocean_step_s * if self.forecast == Forecast::Qg { coarseness.min(1.0) } else { 1.0 }

@@ -18,6 +18,8 @@ pub(super) struct Spectrum<'w> {
     modes: ModeSet,
     /// The wavenumber of one wave per box, rad/m.
     unit: f32,
+    /// See [`Config::trusted_wavenumber`].
+    trusted: f32,
     /// Localising the streamfunction is best for eddies of one size. Generic eddies reach the size
     /// of the box, where the taper's slope would turn their streamfunction into false currents.
     analyses_vorticity: bool,
@@ -137,6 +139,7 @@ impl<'w> Spectrum<'w> {
         Self {
             fft: Fft::carve(arena, points),
             modes,
+            trusted: config.trusted_wavenumber() as f32,
             analyses_vorticity: config.generic_eddies().is_some(),
             unit: (TAU / config.box_m) as f32,
             sharpening: arena.take(modes.reach() + 1),
@@ -237,8 +240,9 @@ impl<'w> Spectrum<'w> {
         });
     }
 
-    /// The inverse of `field`, from `[value, 0]` at each node. Destroys the grid.
-    pub(super) fn modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
+    /// Moves `psi` to the modes of an analysed field, given as `[value, 0]` at each node: wholly at
+    /// long waves, and half way at the trusted wavenumber. Destroys the grid.
+    pub(super) fn update_modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
         vectorized!(S, {
             self.fft.forward_2d(grid.nodes, grid.points + 1, self.modes.reach(), grid.line);
             let nodes = (grid.points * grid.points) as f32;
@@ -247,7 +251,12 @@ impl<'w> Spectrum<'w> {
                 for (ky, psi) in column.zip(&mut psi) {
                     let [re, im] = grid.nodes[grid.index(kx, ky)];
                     let scale = F32s::splat(1.0 / (nodes * self.weight(kx, ky)));
-                    *psi = [re * scale, im * scale];
+                    let ratio = (kx * kx + ky * ky) as f32 / (self.trusted * self.trusted);
+                    let trust = F32s::splat(1.0 / (1.0 + ratio * ratio));
+                    *psi = [
+                        re.mul_add(scale, -psi[0]).mul_add(trust, psi[0]),
+                        im.mul_add(scale, -psi[1]).mul_add(trust, psi[1]),
+                    ];
                 }
             }
         });
