@@ -1,11 +1,10 @@
-//! The engine's settings, their two presets and their limits.
+//! The engine's settings, their two presets, and the sizes that follow from them.
 
-use super::sighting::{check_position_error, check_rotation_error};
+use super::{Eddies, Filter, Forecast, LowerLayer, NoiseModel};
 use crate::Isa;
-use crate::error::{Error, ErrorKind, check};
 use crate::filter::{Geometry, Sizes, Taper, Tuning};
-use crate::floe::{MAX_POSITION_M, Physics};
-use crate::modes::{ModeSet, Model, Noise, Process};
+use crate::floe::Physics;
+use crate::modes::{ModeSet, Model, Process};
 use crate::numerics::fft::size_at_least;
 use crate::qg::{QgBatch, QgParameters};
 
@@ -13,88 +12,13 @@ pub(super) const DAY_S: f64 = 86_400.0;
 /// The largest time accepted, s: about 30,000 years.
 pub(super) const MAX_TIME_S: f64 = 1e12;
 pub(super) const MAX_FLOES: usize = 1 << 20;
-const MAX_GRID_POINTS: usize = 2000;
+pub(super) const MAX_GRID_POINTS: usize = 2000;
 /// The side of the paper's box, m.
 const STANDARD_BOX_M: f64 = 200e3;
 
 /// `value` less the nearest multiple of `period`.
 pub(super) fn wrapped(value: f64, period: f64) -> f64 {
     value - period * libm::round(value / period)
-}
-
-/// What moves the ocean on between sightings.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Forecast {
-    /// Independent stochastic modes.
-    Stochastic,
-    /// The two-layer QG model on a coarse grid, with noise for what it leaves out.
-    Qg,
-}
-
-/// How sightings correct the ensemble.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Filter {
-    /// The local ensemble transform Kalman filter. Its cost is linear in the area.
-    Letkf,
-    /// The wind's share of the signal is analysed globally and the ocean's locally. Its cost grows
-    /// with the cube of the number of sightings.
-    TwoScale,
-}
-
-/// How the stochastic forecast recovers the lower layer. The QG forecast always has one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum LowerLayer {
-    /// It does not.
-    None,
-    /// From the upper layer, mode by mode, when it is read.
-    Regression,
-    /// As modes of its own, which share noise with the upper layer's and are analysed with them.
-    SharedNoise,
-}
-
-/// The noise that drives a group of modes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum NoiseModel {
-    /// What the model file states for each mode.
-    Model,
-    /// Additive noise with the same variance and decorrelation time.
-    Additive,
-    /// Additive noise with a stochastic damping (SPEKF), sized to the mode's kurtosis.
-    Spekf,
-}
-
-impl NoiseModel {
-    pub(super) fn apply(self, process: Process) -> Process {
-        match self {
-            Self::Model => process,
-            Self::Additive => process.with_noise(Noise::Additive),
-            Self::Spekf => process.with_noise(Noise::Spekf),
-        }
-    }
-}
-
-/// Eddies with no preferred direction, for a region that has no calibrated model.
-///
-/// A mode's velocity variance goes as (1 + k²ℓ²)⁻² and its damping as √(1 + k²ℓ²) / lifetime.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Eddies {
-    /// The standard deviation of each component of the current, m/s.
-    pub speed: f64,
-    /// The length ℓ, m.
-    pub scale_m: f64,
-    /// The decorrelation time of the largest eddies, s.
-    pub lifetime_s: f64,
-}
-
-impl Default for Eddies {
-    fn default() -> Self {
-        Self { speed: 4.5e3 / DAY_S, scale_m: 25e3, lifetime_s: 15.0 * DAY_S }
-    }
 }
 
 /// The engine's settings. Start from [`Config::periodic`] or [`Config::open`].
@@ -361,65 +285,5 @@ impl Config {
             inflation: self.inflation,
             relaxation: self.relaxation,
         }
-    }
-
-    pub(super) fn check(&self, model: &Model<'_>) -> Result<(), Error> {
-        const YEARS: f64 = 1e10;
-        check::count("max_floes", self.max_floes, 1, MAX_FLOES / 4)?;
-        check::count("max_remembered_floes", self.max_remembered_floes, 0, MAX_FLOES / 2)?;
-        check::count("max_remembered_oceans", self.max_remembered_oceans, 0, 1 << 12)?;
-        check::count("min_grid_points", self.min_grid_points, 0, MAX_GRID_POINTS)?;
-        check::bounded("origin_m", &self.origin_m, MAX_POSITION_M)?;
-        for (name, value, lowest, highest) in [
-            ("start_time_s", self.start_time_s, -MAX_TIME_S, MAX_TIME_S),
-            ("box_m", self.box_m, 1e3, 2e7),
-            ("cutoff", self.cutoff.into(), 2.0, 601.0),
-            ("ocean_step_s", self.ocean_step_s, 60.0, DAY_S),
-            ("mean_current_std", self.mean_current_std, 0.0, 2.0),
-            ("mean_current_time_s", self.mean_current_time_s, 60.0, YEARS),
-            ("qg_noise", self.qg_noise, 0.0, 10.0),
-            ("qg_spin_up_s", self.qg_spin_up_s, 0.0, 3650.0 * DAY_S),
-            ("wind_variation", self.wind_variation, 0.0, 20.0),
-            ("wind_error", self.wind_error, 0.0, 20.0),
-            ("floe_step_s", self.floe_step_s, 10.0, DAY_S),
-            ("jostle_speed", self.jostle_speed, 0.0, 1.0),
-            ("jostle_spin", self.jostle_spin, 0.0, 1e-3),
-            ("jostle_time_s", self.jostle_time_s, 60.0, YEARS),
-            ("outlier_sigmas", self.outlier_sigmas, 1.0, 1e3),
-            ("adaptation_time_s", self.adaptation_time_s, 0.0, YEARS),
-        ] {
-            check::within(name, value, lowest, highest)?;
-        }
-        check_position_error(self.position_error_m)?;
-        check_rotation_error("angle_error", self.angle_error)?;
-        check_rotation_error("turn_error", self.turn_error)?;
-        self.physics.check()?;
-        self.filter_sizes().check()?;
-        self.tuning().check()?;
-        if self.filter == Filter::TwoScale {
-            check::count("max_floes with the two-scale filter", self.max_floes, 1, 1000)?;
-        }
-        self.check_ocean(model)
-    }
-
-    fn check_ocean(&self, model: &Model<'_>) -> Result<(), Error> {
-        let unsupported = |name, rule| Err(Error::new(ErrorKind::Unsupported, name, rule));
-        if self.forecast == Forecast::Qg {
-            self.qg.check()?;
-            QgBatch::check_grid("qg_grid_points", self.qg_grid_points)?;
-        } else if let Some(eddies) = self.eddies {
-            check::within("eddies.speed", eddies.speed, 0.0, 2.0)?;
-            check::within("eddies.scale_m", eddies.scale_m, 100.0, 1e7)?;
-            check::within("eddies.lifetime_s", eddies.lifetime_s, 60.0, 1e10)?;
-            if self.lower_layer != LowerLayer::None {
-                return unsupported(
-                    "lower_layer",
-                    "needs the ocean of a model, not generic eddies",
-                );
-            }
-        } else if self.lower_layer != LowerLayer::None && !model.has_lower_layer() {
-            return unsupported("lower_layer", "the model describes no lower layer");
-        }
-        Ok(())
     }
 }

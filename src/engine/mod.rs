@@ -31,11 +31,13 @@
 mod adapt;
 mod analysis;
 mod checkpoint;
+mod choices;
 mod climate;
 mod config;
 mod ensemble;
 mod estimate;
 mod forecast;
+mod limits;
 mod observe;
 mod ocean;
 mod register;
@@ -44,7 +46,8 @@ mod spectrum;
 mod surface;
 
 pub use adapt::Adaptation;
-pub use config::{Config, Eddies, Filter, Forecast, LowerLayer, NoiseModel};
+pub use choices::{Eddies, Filter, Forecast, LowerLayer, NoiseModel};
+pub use config::Config;
 pub use estimate::{Currents, Estimate};
 pub use register::{FloeId, OceanId};
 pub use sighting::{Fate, Innovations, Outcome, Sighting};

@@ -1,6 +1,6 @@
 //! The ocean's forecast model, stochastic or QG, behind one interface.
 
-use super::config::{Config, Eddies, Forecast, LowerLayer};
+use super::{Config, Eddies, Forecast, LowerLayer};
 use crate::modes::{Bank, BankSize, Model, OceanMode, Process};
 use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;

@@ -88,7 +88,8 @@ impl Convert for Taper {
 
 /// Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
 pub const NILAS_REACH_LOCAL: i32 = 0;
-/// Two-scale reach: everything, untapered. For the large-scale cause, such as the wind.
+/// Two-scale reach: what the regressors explain, untapered; everything if none of them varies. For
+/// the large-scale cause, such as the wind.
 pub const NILAS_REACH_GLOBAL: i32 = 1;
 /// Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels both.
 pub const NILAS_REACH_BOTH: i32 = 2;

@@ -16,7 +16,9 @@ impl Geometry {
         }
     }
 
-    /// Infinite along an open axis.
+    /// Infinite along an open axis. Inlined, it lets the compiler branch on the unset bytes of
+    /// another variant, which Valgrind reports in the host's program.
+    #[inline(never)]
     pub(super) fn periods(self) -> [f64; 2] {
         match self {
             Self::Open => [f64::INFINITY; 2],

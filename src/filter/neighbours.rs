@@ -57,6 +57,7 @@ pub(super) struct Index<'w> {
     tables: Tables<'w>,
     count: usize,
     geometry: Geometry,
+    periods: [f64; 2],
     taper: Taper,
     /// The support in the units of y.
     reach: f64,
@@ -156,7 +157,15 @@ impl<'w> Index<'w> {
             _ => (taper.support(), taper.support()),
         };
         let count = positions.len();
-        let mut index = Self { tables, count, geometry, taper, reach, limit: line * line };
+        let mut index = Self {
+            tables,
+            count,
+            geometry,
+            periods: geometry.periods(),
+            taper,
+            reach,
+            limit: line * line,
+        };
         for (at, &position) in positions.iter().enumerate() {
             let [x, y] = index.wrap(position);
             index.tables.entries[at] = Entry { x, band: index.band(y), observation: at as u32 };
@@ -188,7 +197,7 @@ impl<'w> Index<'w> {
     }
 
     fn wrap(&self, mut position: [f64; 2]) -> [f64; 2] {
-        for (coordinate, period) in position.iter_mut().zip(self.geometry.periods()) {
+        for (coordinate, period) in position.iter_mut().zip(self.periods) {
             if period.is_finite() && !(0.0..period).contains(coordinate) {
                 let rest = libm::fmod(*coordinate, period);
                 *coordinate = if rest < 0.0 { rest + period } else { rest };
@@ -207,7 +216,7 @@ impl<'w> Index<'w> {
 
     /// Calls `visit` on rising, disjoint runs of entries that hold all those within reach.
     fn for_each_run(&self, [x, y]: [f64; 2], visit: &mut dyn FnMut(Range<usize>)) {
-        let [period_x, period_y] = self.geometry.periods();
+        let [period_x, period_y] = self.periods;
         let reach_x = match self.geometry {
             Geometry::Sphere { .. } if (y.abs() + self.reach) * SLACK >= FRAC_PI_2 => PI,
             Geometry::Sphere { .. } => libm::asin((libm::sin(self.reach) / libm::cos(y)).min(1.0)),
@@ -249,7 +258,7 @@ impl<'w> Index<'w> {
     fn point_periods(&self) -> [f64; 2] {
         match self.geometry {
             Geometry::Sphere { .. } => [f64::INFINITY; 2],
-            plane => plane.periods(),
+            _ => self.periods,
         }
     }
 

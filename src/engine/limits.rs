@@ -1,0 +1,71 @@
+//! The limits of every setting.
+
+use super::config::{DAY_S, MAX_FLOES, MAX_GRID_POINTS, MAX_TIME_S};
+use super::sighting::{check_position_error, check_rotation_error};
+use super::{Config, Filter, Forecast, LowerLayer};
+use crate::error::{Error, ErrorKind, check};
+use crate::floe::MAX_POSITION_M;
+use crate::modes::Model;
+use crate::qg::QgBatch;
+
+impl Config {
+    pub(super) fn check(&self, model: &Model<'_>) -> Result<(), Error> {
+        const YEARS: f64 = 1e10;
+        check::count("max_floes", self.max_floes, 1, MAX_FLOES / 4)?;
+        check::count("max_remembered_floes", self.max_remembered_floes, 0, MAX_FLOES / 2)?;
+        check::count("max_remembered_oceans", self.max_remembered_oceans, 0, 1 << 12)?;
+        check::count("min_grid_points", self.min_grid_points, 0, MAX_GRID_POINTS)?;
+        check::bounded("origin_m", &self.origin_m, MAX_POSITION_M)?;
+        for (name, value, lowest, highest) in [
+            ("start_time_s", self.start_time_s, -MAX_TIME_S, MAX_TIME_S),
+            ("box_m", self.box_m, 1e3, 2e7),
+            ("cutoff", self.cutoff.into(), 2.0, 601.0),
+            ("ocean_step_s", self.ocean_step_s, 60.0, DAY_S),
+            ("mean_current_std", self.mean_current_std, 0.0, 2.0),
+            ("mean_current_time_s", self.mean_current_time_s, 60.0, YEARS),
+            ("qg_noise", self.qg_noise, 0.0, 10.0),
+            ("qg_spin_up_s", self.qg_spin_up_s, 0.0, 3650.0 * DAY_S),
+            ("wind_variation", self.wind_variation, 0.0, 20.0),
+            ("wind_error", self.wind_error, 0.0, 20.0),
+            ("floe_step_s", self.floe_step_s, 10.0, DAY_S),
+            ("jostle_speed", self.jostle_speed, 0.0, 1.0),
+            ("jostle_spin", self.jostle_spin, 0.0, 1e-3),
+            ("jostle_time_s", self.jostle_time_s, 60.0, YEARS),
+            ("outlier_sigmas", self.outlier_sigmas, 1.0, 1e3),
+            ("adaptation_time_s", self.adaptation_time_s, 0.0, YEARS),
+        ] {
+            check::within(name, value, lowest, highest)?;
+        }
+        check_position_error(self.position_error_m)?;
+        check_rotation_error("angle_error", self.angle_error)?;
+        check_rotation_error("turn_error", self.turn_error)?;
+        self.physics.check()?;
+        self.filter_sizes().check()?;
+        self.tuning().check()?;
+        if self.filter == Filter::TwoScale {
+            check::count("max_floes with the two-scale filter", self.max_floes, 1, 1000)?;
+        }
+        self.check_ocean(model)
+    }
+
+    fn check_ocean(&self, model: &Model<'_>) -> Result<(), Error> {
+        let unsupported = |name, rule| Err(Error::new(ErrorKind::Unsupported, name, rule));
+        if self.forecast == Forecast::Qg {
+            self.qg.check()?;
+            QgBatch::check_grid("qg_grid_points", self.qg_grid_points)?;
+        } else if let Some(eddies) = self.eddies {
+            check::within("eddies.speed", eddies.speed, 0.0, 2.0)?;
+            check::within("eddies.scale_m", eddies.scale_m, 100.0, 1e7)?;
+            check::within("eddies.lifetime_s", eddies.lifetime_s, 60.0, 1e10)?;
+            if self.lower_layer != LowerLayer::None {
+                return unsupported(
+                    "lower_layer",
+                    "needs the ocean of a model, not generic eddies",
+                );
+            }
+        } else if self.lower_layer != LowerLayer::None && !model.has_lower_layer() {
+            return unsupported("lower_layer", "the model describes no lower layer");
+        }
+        Ok(())
+    }
+}
