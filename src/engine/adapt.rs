@@ -19,6 +19,8 @@ const PRIOR_INFORMATION: f64 = 8.0;
 const LARGEST_STEP: f64 = 0.5;
 /// Squared innovations count up to this many variances, so that one collision cannot steer.
 const LARGEST_SURPRISE: f64 = 12.0;
+/// The most fixes that look for partners, which keeps the search linear in a large region.
+const MOST_PAIRED: usize = 256;
 /// The limits of the ocean's amplitude and of the two factors on the random force.
 const AMPLITUDES: [f64; 2] = [0.2, 6.0];
 const JOSTLES: [f64; 2] = [0.05, 50.0];
@@ -133,7 +135,7 @@ fn compare_pairs(
 ) -> Evidence {
     let (mut evidence, mut surprises) = (Evidence::default(), 0.0);
     let far = 0.6 * config.taper.support();
-    for fix in fixes.clone() {
+    for fix in fixes.clone().step_by(innovations.used.div_ceil(MOST_PAIRED).max(1)) {
         let mut partners = [(f64::INFINITY, None); 2];
         for other in fixes.clone().filter(|other| other.first != fix.first) {
             let [dx, dy] =

@@ -262,9 +262,9 @@ impl Stepper {
         };
         let mut mean = balance.refine(balance.guess(water, drag));
         mean[2] *= splat(1.0 / gyration);
-        for axis in 0..3 {
-            floe.pose[axis] = mean[axis].mul_add(seconds, floe.pose[axis]);
-            floe.rate[axis] = (mean[axis] - floe.rate[axis]).mul_add(over_theta, floe.rate[axis]);
+        for (axis, mean) in mean.into_iter().enumerate() {
+            floe.pose[axis] = mean.mul_add(seconds, floe.pose[axis]);
+            floe.rate[axis] = (mean - floe.rate[axis]).mul_add(over_theta, floe.rate[axis]);
         }
     }
 }

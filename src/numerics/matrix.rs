@@ -1,4 +1,4 @@
-//! A mutable row-major view that splits by columns as well as by rows, for threads to share.
+//! A mutable row-major view that splits by columns, for threads to share.
 
 #![allow(unsafe_code)]
 
@@ -28,11 +28,6 @@ impl<'a, T> MatrixMut<'a, T> {
     }
 
     #[inline(always)]
-    pub(crate) fn rows(&self) -> usize {
-        self.rows
-    }
-
-    #[inline(always)]
     pub(crate) fn columns(&self) -> usize {
         self.columns
     }
@@ -49,15 +44,6 @@ impl<'a, T> MatrixMut<'a, T> {
         assert!(row < self.rows);
         // SAFETY: the row lies within the view, and `self` is borrowed mutably for as long.
         unsafe { core::slice::from_raw_parts_mut(self.start.add(row * self.stride), self.columns) }
-    }
-
-    /// Removes the first `count` rows, or all that are left, and returns them.
-    pub(crate) fn take_rows(&mut self, count: usize) -> Self {
-        let rows = count.min(self.rows);
-        let taken = Self { rows, ..*self };
-        self.start = self.start.wrapping_add(rows * self.stride);
-        self.rows -= rows;
-        taken
     }
 
     /// Removes the first `count` columns, or all that are left, and returns them.
@@ -78,14 +64,14 @@ mod tests {
     fn parts_cover_the_matrix_once() {
         let mut values = [0; 12];
         let mut right = MatrixMut::new(&mut values, 4);
-        let mut bottom_left = right.take_columns(3);
-        let top_left = bottom_left.take_rows(1);
-        for (mark, mut part) in [(1, top_left), (2, bottom_left), (3, right.take_columns(9))] {
-            for row in 0..part.rows() {
+        let mut middle = right.take_columns(3);
+        let left = middle.take_columns(1);
+        for (mark, mut part) in [(1, left), (2, middle), (3, right.take_columns(9))] {
+            for row in 0..3 {
                 part.row_mut(row).iter_mut().for_each(|value| *value += mark);
                 assert_eq!(part.row(row).len(), part.columns());
             }
         }
-        assert_eq!(values, [1, 1, 1, 3, 2, 2, 2, 3, 2, 2, 2, 3]);
+        assert_eq!(values, [1, 2, 2, 3, 1, 2, 2, 3, 1, 2, 2, 3]);
     }
 }

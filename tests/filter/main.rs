@@ -7,7 +7,7 @@ mod textbook;
 use nilas::filter::{
     Ensemble, Geometry, Letkf, LetkfConfig, Observations, Reach, Report, Taper, Verdict,
 };
-use nilas::{Error, ErrorKind, Isa};
+use nilas::{ErrorKind, Isa};
 use problem::*;
 use std::f64::consts::{FRAC_PI_2, PI};
 use textbook::*;

@@ -2,7 +2,9 @@
 
 use crate::textbook::*;
 use nilas::Error;
-use nilas::filter::{Ensemble, Geometry, Letkf, LetkfConfig, Observations, Reach, Report, Verdict};
+use nilas::filter::{
+    Ensemble, Geometry, Letkf, LetkfConfig, Observations, Reach, Report, Taper, Verdict,
+};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// An analysis to be made. Its matrices have a column for each member.

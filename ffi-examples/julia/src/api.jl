@@ -102,7 +102,8 @@ const TAPER_HARD = 1
 # Two-scale reach: what the regressors do not explain, tapered. For a field such as the
 # ocean.
 const REACH_LOCAL = 0
-# Two-scale reach: everything, untapered. For the large-scale cause, such as the wind.
+# Two-scale reach: what the regressors explain, untapered; everything if none of them
+# varies. For the large-scale cause, such as the wind.
 const REACH_GLOBAL = 1
 # Two-scale reach: the explained part untapered and the rest tapered. For a floe, which
 # feels both.

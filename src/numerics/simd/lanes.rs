@@ -54,12 +54,12 @@ pub(crate) fn enter<S: Simd, R>(body: impl FnOnce() -> R) -> R {
     #[cfg(target_arch = "x86_64")]
     if const { S::F32_LANES == 16 } {
         // SAFETY: only `dispatch!` names a set this wide, after detecting its instructions.
-        return unsafe { body.avx512() };
+        unsafe { body.avx512() }
     } else if const { S::F32_LANES == 8 } {
         // SAFETY: as above.
-        return unsafe { body.avx2() };
+        unsafe { body.avx2() }
     } else {
-        return body.baseline();
+        body.baseline()
     }
     #[cfg(not(target_arch = "x86_64"))]
     body.baseline()
