@@ -5,7 +5,7 @@
 use super::butterfly::{Butterfly, multiply};
 use super::plan::ROOMY;
 use super::{Direction, Fft, Line};
-use crate::numerics::simd::{Real, Vector};
+use crate::numerics::simd::{Real, Vector, prefetch};
 use core::{hint::select_unpredictable, mem::MaybeUninit};
 
 /// Calls `$pass` with constants for the radix, and for whether it must watch for the gap.
@@ -135,7 +135,12 @@ unsafe fn twiddled<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
                     let index = first.wrapping_add(leg.wrapping_mul(span));
                     if !(PRUNED && gap.holds(index)) {
                         // SAFETY: the index is below blocks × R × span.
-                        *x = unsafe { from.wrapping_add(index.wrapping_mul(stride)).read() };
+                        let entry = unsafe { &*from.wrapping_add(index.wrapping_mul(stride)) };
+                        *x = *entry;
+                        if PRUNED && V::LANES > 1 && stride > 1 {
+                            // The next line lies alongside, on more pages than the hardware follows.
+                            prefetch(core::slice::from_ref(entry), 1);
+                        }
                     }
                 }
                 let mut y = V::butterfly(x);
