@@ -4,7 +4,7 @@ use crate::cycle::{Fleet, THICKNESS_M, settings};
 use crate::ocean::wavenumbers;
 use crate::workload::{Arrays, DAY_S, Outcome, Sizes, Workload, workspace};
 use nilas::Isa;
-use nilas::engine::{Engine, OceanId, Sighting};
+use nilas::engine::{Engine, Estimate, OceanId, Sighting};
 use nilas::filter::Taper;
 use nilas::floe::{Field, Floe, Shape};
 use nilas::modes::Model;
@@ -60,17 +60,15 @@ impl KnownFlow {
         let model = Model::parse(&text)?;
         let mut engine = Engine::new(&config, &model, workspace(config.workspace_bytes(&model)?))?;
 
-        // Only an ensemble's mean can be read. One sharp sighting of a buoy gives both members
-        // the ocean of one of them.
+        // Only a mean and a spread can be read, and the two members' oceans are opposite. One vague
+        // sighting moves the mean towards one of them, and so gives away the phases of its modes.
         let buoy = engine.add_floe(&Floe::new(Shape::Point, THICKNESS_M)?)?;
         engine.assimilate(&[Sighting::at(buoy, [0.0; 2])], &mut [Default::default()])?;
         wind.advance(&mut engine, DAY_S)?;
         let forecast = engine.floe(buoy)?;
         let ([x, y], [dx, dy]) = (forecast.mean.position, forecast.spread.position);
-        // Two members lie 1/√2 standard deviations from their mean. The sign of dy/dx is unknown, so
-        // the offset is along the longer axis, and sized so that its projection reaches the member.
-        let offset = (dx * dx + dy * dy) / dx.max(dy) / SQRT_2;
-        let sighting = Sighting::at(buoy, if dx > dy { [x + offset, y] } else { [x, y + offset] });
+        let mut sighting = Sighting::at(buoy, if dx > dy { [x + dx, y] } else { [x, y + dy] });
+        sighting.position_error_m = Some(3.0 * dx.hypot(dy));
         engine.assimilate(&[sighting], &mut [Default::default()])?;
         engine.remove_floe(buoy)?;
 
@@ -85,16 +83,22 @@ impl Workload for KnownFlow {
         self.wind.advance(&mut self.engine, 2.0 * DAY_S)
     }
 
+    /// `modes` are one member's. Its floes lie at `poses` plus or minus `offsets`.
     fn arrays(&mut self) -> Outcome<Arrays> {
         let config = *self.engine.config();
         let (set, physics) = (config.modes(), config.physics);
         let (mut modes, mut spread) = (vec![[0.0; 2]; set.len()], vec![0.0; set.len()]);
         self.engine.modes(OceanId::PRESENT, Layer::Upper, &mut modes, &mut spread)?;
-        let mut motions = Vec::new();
+        for (mode, spread) in modes.iter_mut().zip(spread) {
+            let factor = 1.0 + spread / SQRT_2 / mode[0].hypot(mode[1]);
+            *mode = mode.map(|part| part * factor);
+        }
+        let (mut poses, mut offsets) = (Vec::new(), Vec::new());
         for &floe in &self.fleet.ids {
-            let motion = self.engine.floe(floe)?.mean;
-            let ([x, y], [u, v]) = (motion.position, motion.velocity);
-            motions.extend([x, y, motion.angle, u, v, motion.spin]);
+            let Estimate { mean, spread } = self.engine.floe(floe)?;
+            poses.extend([mean.position[0], mean.position[1], mean.angle]);
+            offsets
+                .extend([spread.position[0], spread.position[1], spread.angle].map(|s| s / SQRT_2));
         }
         let mass = physics.ice_density * THICKNESS_M;
         let constants = vec![
@@ -110,7 +114,8 @@ impl Workload for KnownFlow {
             ("constants", constants),
             ("wind", self.wind.components.iter().flat_map(|hours| &hours[24..]).copied().collect()),
             ("outlines", self.fleet.outlines.clone()),
-            ("motions", motions),
+            ("poses", poses),
+            ("offsets", offsets),
         ])
     }
 }

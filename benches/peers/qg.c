@@ -75,7 +75,8 @@ struct qg *qg_create(const struct constants *constants, int count, const float *
 static void tendency(struct qg *restrict m, const struct member *restrict state, int layer,
                      float complex *restrict slope) {
     for (int k = 0; k < MODES; k++) {
-        m->psi[k] = m->inverse[layer][0][k] * state->q[0][k] + m->inverse[layer][1][k] * state->q[1][k];
+        m->psi[k] =
+            m->inverse[layer][0][k] * state->q[0][k] + m->inverse[layer][1][k] * state->q[1][k];
         m->work[0][k] = -m->ky[k] * times_i(m->psi[k]);
         m->work[1][k] = m->kx[k] * times_i(m->psi[k]);
         m->work[2][k] = state->q[layer][k];
@@ -95,7 +96,8 @@ static void tendency(struct qg *restrict m, const struct member *restrict state,
     for (int k = 0; k < MODES; k++) {
         float kx = m->kx[k], ky = m->ky[k];
         float complex flux = (kx * m->work[0][k] + ky * m->work[1][k]) * (1.0f / POINTS);
-        slope[k] = friction * (kx * kx + ky * ky) * m->psi[k] - times_i(flux + gradient * kx * m->psi[k]);
+        float complex psi = m->psi[k];
+        slope[k] = friction * (kx * kx + ky * ky) * psi - times_i(flux + gradient * kx * psi);
     }
 }
 
