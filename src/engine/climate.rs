@@ -1,7 +1,7 @@
 //! Draws members from the climate, and replaces those that blow up.
 
 use super::ensemble::{self, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row, store};
-use super::{Engine, Forecast};
+use super::{Config, Engine, Forecast};
 use crate::numerics::arena::Arena;
 use crate::numerics::random::Streams;
 use crate::numerics::simd::{F32s, Simd, Vector};
@@ -10,17 +10,44 @@ use core::f64::consts::TAU;
 /// A QG member whose rms speed passes this has blown up, m/s.
 const BLOWN_UP_SPEED: f64 = 2.0;
 
+/// The last share of the climate's spread, over which the QG forecast's noise fades out.
+const NOISE_FADE: f64 = 0.2;
+
 /// The ocean and the wind of one batch.
 fn carve<'a, S: Simd>(arena: &mut Arena<'a>, shape: &Shape) -> [&'a mut [F32s<S>]; 2] {
     [arena.take(shape.ocean_rows), arena.take(shape.wind_rows)]
 }
 
-pub(super) fn scratch_bytes(config: &super::Config, shape: &Shape) -> usize {
+pub(super) fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
     let batch = dispatch!(config.isa, S => Arena::measure(|arena| carve::<S>(arena, shape)));
     batch.max(Arena::measure(|arena| arena.take::<f32>(shape.members)))
 }
 
+/// From the square of each value of the ocean's modes, in every layer, to a squared speed, 1/m².
+fn energy_weights(config: &Config) -> impl Iterator<Item = f32> + use<> {
+    let unit = TAU / config.box_m;
+    let weight =
+        move |[kx, ky]: [i32; 2]| (2.0 * f64::from(kx * kx + ky * ky) * unit * unit) as f32;
+    config.modes().iter().flat_map(move |wavenumber| [weight(wavenumber); 2]).cycle()
+}
+
 impl Engine<'_> {
+    /// The factor on the ocean's noise. The QG forecast's stands for errors of the model, so it fades
+    /// as the spread nears the climate's, past which it would only pump energy in.
+    pub(super) fn noise_amplitude(&self) -> f64 {
+        let amplitude = self.adaptation().ocean_amplitude;
+        if self.config.forecast != Forecast::Qg {
+            return amplitude;
+        }
+        let rows =
+            (MEAN_ROWS..MEAN_ROWS + self.shape.layer_rows).map(|row| self.ensemble.ocean_row(row));
+        let spreads = rows.map(|row| self.shape.moments(row)[1]).zip(energy_weights(&self.config));
+        let variance: f64 =
+            spreads.map(|(spread, weight)| f64::from(weight) * spread * spread).sum();
+        let share = libm::sqrt(variance) / self.ocean.qg_climate_speed.max(1e-9);
+        amplitude * ((1.0 - share) / NOISE_FADE).clamp(0.0, 1.0)
+    }
+
     /// Draws every member's ocean and wind from the model's equilibrium.
     fn draw_climate(&mut self) {
         dispatch!(self.config.isa, S => {
@@ -83,11 +110,8 @@ impl Engine<'_> {
     pub(super) fn replace_blown_up_members(&mut self) {
         let energies: &mut [f32] = Arena::new(self.scratch).take(self.shape.members);
         energies.fill(0.0);
-        let wavenumbers = self.config.modes().iter().flat_map(|wavenumber| [wavenumber; 2]).cycle();
-        for (row, [kx, ky]) in self.ensemble.mode_rows(&self.shape).zip(wavenumbers) {
-            let weight = (2.0
-                * f64::from(kx * kx + ky * ky)
-                * libm::pow(TAU / self.config.box_m, 2.0)) as f32;
+        for (row, weight) in self.ensemble.mode_rows(&self.shape).zip(energy_weights(&self.config))
+        {
             energies
                 .iter_mut()
                 .zip(&*row)

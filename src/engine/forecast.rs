@@ -211,6 +211,7 @@ impl Engine<'_> {
 
     fn run_leg(&mut self, seconds: f64, known_wind: Option<&Field<'_>>) {
         let (config, shape, adaptation) = (&self.config, &self.shape, self.adaptation());
+        let amplitude = self.noise_amplitude();
         let ocean_steps = steps(seconds, config.longest_ocean_step_s());
         let ocean_step_s = seconds / ocean_steps as f64;
         let floe_steps = steps(ocean_step_s, config.floe_step_s);
@@ -234,7 +235,7 @@ impl Engine<'_> {
             floe_steps,
             floe_step_s,
             ocean: &self.ocean,
-            ocean_step: self.ocean.prepare(ocean_step_s, adaptation.ocean_amplitude, ocean),
+            ocean_step: self.ocean.prepare(ocean_step_s, amplitude, ocean),
             mean_current: Relaxation::new(
                 config.mean_current_std,
                 config.mean_current_time_s,

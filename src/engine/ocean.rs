@@ -19,6 +19,8 @@ pub(super) struct Ocean<'w> {
     qg: Option<QgBatch<'w>>,
     /// For each mode, the noise that the QG forecast adds to each part, m²/s per √s.
     qg_noise: &'w mut [f32],
+    /// The rms speed of the model's upper layer, m/s; 0 for the stochastic forecast.
+    pub(super) qg_climate_speed: f64,
     /// Empty unless the lower layer is read, or its QG members are drawn, by regression.
     pub(super) regressions: &'w mut [Regression],
 }
@@ -67,16 +69,22 @@ impl<'w> Ocean<'w> {
             bank: Bank::carve(arena, BankSize::of(processes(config, model))),
             qg: is_qg.then(|| QgBatch::carve(arena, config.qg_grid_points)),
             qg_noise: arena.take(if is_qg { modes } else { 0 }),
+            qg_climate_speed: 0.0,
             regressions: arena.take(if regresses { modes } else { 0 }),
         }
     }
 
     pub(super) fn init(&mut self, config: &Config, model: &Model<'_>) {
         self.bank.fill(processes(config, model));
+        let modes = model.ocean(config.modes(), config.box_m);
         if let Some(qg) = &mut self.qg {
             qg.init(&config.qg, config.box_m);
+            let energy = |(mode, [kx, ky]): (OceanMode, [i32; 2])| {
+                2.0 * f64::from(kx * kx + ky * ky) * mode.upper.variance
+            };
+            let energy: f64 = modes.clone().zip(config.modes().iter()).map(energy).sum();
+            self.qg_climate_speed = libm::sqrt(energy) * TAU / config.box_m;
         }
-        let modes = model.ocean(config.modes(), config.box_m);
         for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {
             *noise = libm::sqrt(0.5 * config.qg_noise * upper.damping * upper.variance) as f32;
         }
