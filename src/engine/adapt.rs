@@ -27,6 +27,9 @@ const JOSTLES: [f64; 2] = [0.05, 50.0];
 /// The inflation per unit of recent surplus in the ocean's share, and its limit.
 const INFLATION_GAIN: f64 = 0.05;
 const LARGEST_INFLATION: f64 = 1.1;
+/// With no surplus. A QG ensemble's own anomalies point where its errors grow, so inflating them
+/// makes up for chance correlations better than more noise would.
+const USUAL_QG_INFLATION: f64 = 1.02;
 
 /// The factors that have been learnt from the innovations. All start at 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -271,18 +274,16 @@ impl Adapter {
             rotation.add(1.0, Vector2::new(share, 0.0), innovation * innovation / variance);
         }
         if config.adaptation_time_s > 0.0 {
-            self.step(
-                &drift,
-                &rotation,
-                (time_s - self.learnt_s).max(0.0) / config.adaptation_time_s,
-            );
+            let age = (time_s - self.learnt_s).max(0.0) / config.adaptation_time_s;
+            let usual = if config.forecast == Forecast::Qg { USUAL_QG_INFLATION } else { 1.0 };
+            self.step(&drift, &rotation, age, usual);
             self.learnt_s = time_s;
         }
         innovations
     }
 
     /// `age` is the time since the last step, in adaptation times.
-    fn step(&mut self, drift: &Evidence, rotation: &Evidence, age: f64) {
+    fn step(&mut self, drift: &Evidence, rotation: &Evidence, age: f64, usual_inflation: f64) {
         let (kept, recently_kept) = (libm::exp(-age), libm::exp(-5.0 * age));
         self.information = self.information * kept + drift.information;
         self.spin_information = self.spin_information * kept + rotation.information.m11;
@@ -305,7 +306,7 @@ impl Adapter {
                 .clamp(lowest, highest);
         }
         let surplus = self.recent[0] / (self.recent[1] + PRIOR_INFORMATION);
-        *inflation = (1.0 + INFLATION_GAIN * surplus).clamp(1.0, LARGEST_INFLATION);
+        *inflation = (usual_inflation + INFLATION_GAIN * surplus).clamp(1.0, LARGEST_INFLATION);
     }
 }
 

@@ -147,7 +147,7 @@ impl Config {
             mean_current_time_s: 60.0 * DAY_S,
             qg: QgParameters::default(),
             qg_grid_points: size_at_least((libm::round(48.0 * boxes) as usize).clamp(16, 1500)),
-            qg_noise: 0.08,
+            qg_noise: 0.025,
             qg_spin_up_s: 60.0 * DAY_S,
             wind_noise: NoiseModel::Model,
             wind_variation: 1.0,
