@@ -36,6 +36,7 @@ def region(side_km: int) -> Sizes:
 
 
 SERIES = {
+    "Standard": [STANDARD],
     "Members": [STANDARD._replace(members=members) for members in (600, 2000)],
     "Floes": [STANDARD._replace(floes=floes) for floes in (100, 300)],
     "Modes": [STANDARD._replace(cutoff=cutoff) for cutoff in (29, 53)],
@@ -44,19 +45,17 @@ SERIES = {
 
 
 def show_scaling(bench: Bench) -> None:
-    def rows() -> Iterator[list[str]]:
-        larger = [(name, sizes) for name in SERIES for sizes in SERIES[name]]
-        standard_s = 0.0
-        for name, sizes in [("Standard", STANDARD), *larger[: 1 if bench.quick else None]]:
-            with bench.kernel("cycle", sizes=sizes) as kernel:
-                # The first cycle also pays for touching the memory.
-                repeats = 15 if kernel.run() < 0.2 else 2
-                (seconds,) = bench.best(kernel.run, repeats=repeats)
-                peak, modes = kernel.peak_bytes(), kernel.arrays()["mode_count"][0]
-            standard_s = standard_s or seconds
-            counts = sizes.members, sizes.floes, modes, sizes.box_m / 1e3
-            costs = duration(seconds), f"{figure(seconds / standard_s)}×", megabytes(peak)
-            yield [name, *(f"{count:,.0f}" for count in counts), *costs]
+    def row(name: str, sizes: Sizes) -> list[str]:
+        with bench.kernel("cycle", sizes=sizes) as kernel, bench.kernel("cycle") as standard:
+            # The first cycle also pays for touching the memory.
+            repeats = 15 if kernel.run() < 0.2 else 2
+            seconds, standard_s = bench.best(kernel.run, standard.timer(2), repeats=repeats)
+            peak, modes = kernel.peak_bytes(), kernel.arrays()["mode_count"][0]
+        counts = sizes.members, sizes.floes, modes, sizes.box_m / 1e3
+        growth = "" if sizes == STANDARD else f"{figure(seconds / standard_s)}×"
+        return [name, *(f"{n:,.0f}" for n in counts), duration(seconds), growth, megabytes(peak)]
 
+    cases = [(name, sizes) for name in SERIES for sizes in SERIES[name]]
+    rows = (row(*case) for case in cases[: 2 if bench.quick else None])
     sizes = ["Members", "Floes", "Modes", "Side, km"]
-    show(["Varied", *sizes, "One cycle", "Over the standard", "Peak memory"], rows())
+    show(["Varied", *sizes, "One cycle", "Over the standard", "Peak memory"], rows)
