@@ -27,7 +27,7 @@ pub(super) struct Spectrum<'w> {
     sharpening: &'w mut [f32],
 }
 
-/// A grid of pairs with a spare row and column, and the scratch of its transform.
+/// A grid of pairs with a spare row before it and a spare column after, and the scratch of its transform.
 pub(super) struct Grid<'a, S: Simd> {
     nodes: &'a mut [[F32s<S>; 2]],
     line: &'a mut [[F32s<S>; 2]],
@@ -38,7 +38,7 @@ impl<'a, S: Simd> Grid<'a, S> {
     pub(super) fn carve(arena: &mut Arena<'a>, points: usize) -> Self {
         Self {
             nodes: arena.take_table(points + 1, points + 1),
-            line: arena.take(Fft::<f32>::scratch_len(points).max(points + 1)),
+            line: arena.take(Fft::<f32>::scratch_len(points)),
             points,
         }
     }
@@ -52,29 +52,26 @@ impl<'a, S: Simd> Grid<'a, S> {
     #[inline(always)]
     pub(super) fn rows(&mut self) -> impl Iterator<Item = &mut [[F32s<S>; 2]]> {
         let points = self.points;
-        self.nodes.chunks_exact_mut(points + 1).take(points).map(move |row| &mut row[..points])
+        self.nodes.chunks_exact_mut(points + 1).skip(1).map(move |row| &mut row[..points])
     }
 
     #[inline(always)]
     fn index(&self, kx: i32, ky: i32) -> usize {
         let wrapped =
             |k: i32| if k < 0 { self.points - k.unsigned_abs() as usize } else { k as usize };
-        wrapped(ky) * (self.points + 1) + wrapped(kx)
+        (1 + wrapped(ky)) * (self.points + 1) + wrapped(kx)
     }
 
-    /// Readies the grid for [`Grid::at`], and for nothing else. The first row and column are repeated
-    /// after the last, and within each row a member's nodes are put side by side.
+    /// Readies the grid for [`Grid::at`], and for nothing else. Each row moves down into the spare
+    /// one with a member's nodes side by side, and the first row and column are repeated at the end.
     pub(super) fn arrange_for_sampling(&mut self) {
         vectorized!(S, {
             let (points, pitch, lanes) = (self.points, self.points + 1, F32s::<S>::LANES);
-            for row in self.nodes.chunks_exact_mut(pitch).take(points) {
-                row[points] = row[0];
-                if lanes == 1 {
-                    continue;
-                }
-                self.line[..pitch].copy_from_slice(row);
+            for row in 0..points {
+                let (after, before) = self.nodes[row * pitch..][..2 * pitch].split_at_mut(pitch);
+                before[points] = before[0];
                 let (before, after) =
-                    (self.line.as_flattened(), bytemuck::cast_slice_mut::<_, f32>(row));
+                    (before.as_flattened(), bytemuck::cast_slice_mut::<_, f32>(after));
                 for first in (0..2 * pitch).step_by(lanes) {
                     let (first, mut square) = (first.min(2 * pitch - lanes), [F32s::zero(); 16]);
                     square[..lanes].copy_from_slice(&before[first..][..lanes]);
@@ -178,7 +175,7 @@ impl<'w> Spectrum<'w> {
             grid.nodes[start..][..=reach].fill([F32s::zero(); 2]);
             grid.nodes[start + grid.points - reach..][..reach].fill([F32s::zero(); 2]);
         }
-        grid.nodes[0] = uniform;
+        grid.nodes[grid.index(0, 0)] = uniform;
         let mut psi = psi.as_chunks::<2>().0.iter();
         for (kx, column) in self.modes.columns() {
             for (ky, &mode) in column.zip(&mut psi) {
@@ -186,7 +183,7 @@ impl<'w> Spectrum<'w> {
                 [grid.nodes[here], grid.nodes[opposite]] = terms([kx, ky], mode);
             }
         }
-        self.fft.inverse_2d(grid.nodes, grid.points + 1, reach, grid.line);
+        self.fft.inverse_2d(&mut grid.nodes[grid.points + 1..], grid.points + 1, reach, grid.line);
     }
 
     /// Fills `grid` with `uniform` plus the velocity of `psi`. With `sharpen`, it is linear
@@ -244,7 +241,12 @@ impl<'w> Spectrum<'w> {
     /// long waves, and half way at the trusted wavenumber. Destroys the grid.
     pub(super) fn update_modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
         vectorized!(S, {
-            self.fft.forward_2d(grid.nodes, grid.points + 1, self.modes.reach(), grid.line);
+            self.fft.forward_2d(
+                &mut grid.nodes[grid.points + 1..],
+                grid.points + 1,
+                self.modes.reach(),
+                grid.line,
+            );
             let nodes = (grid.points * grid.points) as f32;
             let mut psi = psi.as_chunks_mut::<2>().0.iter_mut();
             for (kx, column) in self.modes.columns() {

@@ -222,13 +222,12 @@ impl Stepper {
         let angle = floe.rate[2].mul_add(splat(self.seconds / 2.0), floe.pose[2]);
         let (sine, cosine) = (angle * F32s::constant(1.0 / TAU)).sin_cos_turns();
         let zero = F32s::zero();
-        let mut samples =
-            [Sample { arm: [zero; 2], weight: zero, ocean: [zero; 2] }; Floe::MAX_POINTS];
+        let mut samples = heapless::Vec::<_, { Floe::MAX_POINTS }>::new();
         let (mut water, mut push, mut outflow) = ([zero; 3], [zero; 3], zero);
-        for (sample, &[x, y, weight]) in samples.iter_mut().zip(plate.points()) {
+        for &[x, y, weight] in plate.points() {
             let (arm, weight) = (times([splat(x), splat(y)], [cosine, sine]), splat(weight));
             let [ocean, wind] = ambient([arm[0] * splat(gyration), arm[1] * splat(gyration)]);
-            *sample = Sample { arm, weight, ocean };
+            _ = samples.push(Sample { arm, weight, ocean });
             let pressure = weight * air_drag * dot(wind, wind).sqrt();
             for (sums, scale, flow) in [(&mut water, weight, ocean), (&mut push, pressure, wind)] {
                 sums[0] = scale.mul_add(flow[0], sums[0]);
@@ -255,7 +254,7 @@ impl Stepper {
             push[axis] = inertia.mul_add(before[axis], coriolis.mul_add(tilt[axis], push[axis]));
         }
         let balance = Balance {
-            samples: &samples[..plate.points().len()],
+            samples: &samples,
             drag: [drag * splat(self.turning[0]), drag * splat(self.turning[1])],
             inertia: [inertia, coriolis],
             push,
