@@ -11,6 +11,10 @@ use crate::numerics::fft::Fft;
 use crate::numerics::simd::{F32s, Simd, U32s, Vector, transpose};
 use core::f64::consts::{PI, TAU};
 
+/// A member's run of nodes fills one cache line, and shares its last node with the next run.
+const RUN_VALUES: usize = 16;
+const RUN_CELLS: usize = RUN_VALUES / 2 - 1;
+
 type Complex<S> = [F32s<S>; 2];
 
 pub(super) struct Spectrum<'w> {
@@ -27,17 +31,21 @@ pub(super) struct Spectrum<'w> {
     sharpening: &'w mut [f32],
 }
 
-/// A grid of pairs with a spare row before it and a spare column after, and the scratch of its transform.
+/// A grid of pairs with a spare row before it and spare columns after, and the scratch of its transform.
 pub(super) struct Grid<'a, S: Simd> {
     nodes: &'a mut [[F32s<S>; 2]],
     line: &'a mut [[F32s<S>; 2]],
     points: usize,
+    pitch: usize,
 }
 
 impl<'a, S: Simd> Grid<'a, S> {
     pub(super) fn carve(arena: &mut Arena<'a>, points: usize) -> Self {
+        // An odd pitch keeps a column's nodes in different sets of the cache.
+        let pitch = points.div_ceil(RUN_CELLS) * RUN_VALUES / 2 + 1;
         Self {
-            nodes: arena.take_table(points + 1, points + 1),
+            pitch,
+            nodes: arena.take_table(points + 1, pitch),
             line: arena.take(Fft::<f32>::scratch_len(points)),
             points,
         }
@@ -52,32 +60,37 @@ impl<'a, S: Simd> Grid<'a, S> {
     #[inline(always)]
     pub(super) fn rows(&mut self) -> impl Iterator<Item = &mut [[F32s<S>; 2]]> {
         let points = self.points;
-        self.nodes.chunks_exact_mut(points + 1).skip(1).map(move |row| &mut row[..points])
+        self.nodes.chunks_exact_mut(self.pitch).skip(1).map(move |row| &mut row[..points])
     }
 
     #[inline(always)]
     fn index(&self, kx: i32, ky: i32) -> usize {
         let wrapped =
             |k: i32| if k < 0 { self.points - k.unsigned_abs() as usize } else { k as usize };
-        (1 + wrapped(ky)) * (self.points + 1) + wrapped(kx)
+        (1 + wrapped(ky)) * self.pitch + wrapped(kx)
     }
 
     /// Readies the grid for [`Grid::at`], and for nothing else. Each row moves down into the spare
-    /// one with a member's nodes side by side, and the first row and column are repeated at the end.
+    /// one, cut into runs that hold one member's nodes side by side. The first row and column are
+    /// repeated at the end.
     pub(super) fn arrange_for_sampling(&mut self) {
         vectorized!(S, {
-            let (points, pitch, lanes) = (self.points, self.points + 1, F32s::<S>::LANES);
+            let (points, pitch, lanes) = (self.points, self.pitch, F32s::<S>::LANES);
             for row in 0..points {
                 let (after, before) = self.nodes[row * pitch..][..2 * pitch].split_at_mut(pitch);
                 before[points] = before[0];
-                let (before, after) =
-                    (before.as_flattened(), bytemuck::cast_slice_mut::<_, f32>(after));
-                for first in (0..2 * pitch).step_by(lanes) {
-                    let (first, mut square) = (first.min(2 * pitch - lanes), [F32s::zero(); 16]);
-                    square[..lanes].copy_from_slice(&before[first..][..lanes]);
-                    transpose(&mut square);
-                    for (lane, values) in square[..lanes].iter().enumerate() {
-                        values.store(&mut after[lane * 2 * pitch + first..]);
+                for (run, after) in
+                    after.as_flattened_mut().chunks_exact_mut(RUN_VALUES).enumerate()
+                {
+                    let before = before[run * RUN_CELLS..][..RUN_VALUES / 2].as_flattened();
+                    let parts = RUN_VALUES / lanes;
+                    for part in 0..parts {
+                        let mut square = [F32s::zero(); 16];
+                        square[..lanes].copy_from_slice(&before[part * lanes..][..lanes]);
+                        transpose(&mut square);
+                        for (lane, &values) in square[..lanes].iter().enumerate() {
+                            after[lane * parts + part] = values;
+                        }
                     }
                 }
             }
@@ -96,11 +109,14 @@ impl<'a, S: Simd> Grid<'a, S> {
             let laps = (below + half).mul_add(F32s::splat(1.0 / self.points as f32), -half).round();
             cell[axis] = laps.neg_mul_add(points, below);
         }
-        let member = 2 * (self.points as u32 + 1);
-        let row = U32s::splat(member * F32s::<S>::LANES as u32);
+        let lanes = F32s::<S>::LANES;
+        let run = (cell[0] + half).mul_add(F32s::constant(1.0 / RUN_CELLS as f64), -half).round();
+        let along = run
+            .mul_add(F32s::splat((RUN_VALUES * lanes - 2 * RUN_CELLS) as f32), cell[0] + cell[0]);
+        let row = U32s::splat((2 * self.pitch * lanes) as u32);
         let index = cell[1].to_index() * row
-            + U32s::lane_numbers() * U32s::splat(member)
-            + (cell[0].to_index() << 1);
+            + along.to_index()
+            + (U32s::lane_numbers() << RUN_VALUES.ilog2());
         let values: &[f32] = bytemuck::cast_slice(self.nodes);
         let (below, above) =
             (F32s::gather_fours(values, index), F32s::gather_fours(values, index + row));
@@ -183,7 +199,7 @@ impl<'w> Spectrum<'w> {
                 [grid.nodes[here], grid.nodes[opposite]] = terms([kx, ky], mode);
             }
         }
-        self.fft.inverse_2d(&mut grid.nodes[grid.points + 1..], grid.points + 1, reach, grid.line);
+        self.fft.inverse_2d(&mut grid.nodes[grid.pitch..], grid.pitch, reach, grid.line);
     }
 
     /// Fills `grid` with `uniform` plus the velocity of `psi`. With `sharpen`, it is linear
@@ -242,8 +258,8 @@ impl<'w> Spectrum<'w> {
     pub(super) fn update_modes<S: Simd>(&self, grid: &mut Grid<'_, S>, psi: &mut [F32s<S>]) {
         vectorized!(S, {
             self.fft.forward_2d(
-                &mut grid.nodes[grid.points + 1..],
-                grid.points + 1,
+                &mut grid.nodes[grid.pitch..],
+                grid.pitch,
                 self.modes.reach(),
                 grid.line,
             );
