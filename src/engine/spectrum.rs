@@ -8,7 +8,7 @@ use super::ensemble::Shape;
 use crate::modes::ModeSet;
 use crate::numerics::arena::Arena;
 use crate::numerics::fft::Fft;
-use crate::numerics::simd::{F32s, Simd, U32s, Vector, transpose};
+use crate::numerics::simd::{F32s, Simd, U32s, Vector, prefetch, transpose};
 use core::f64::consts::{PI, TAU};
 
 /// A member's run of nodes fills one cache line, and shares its last node with the next run.
@@ -96,6 +96,25 @@ impl<'a, S: Simd> Grid<'a, S> {
             }
             self.nodes.copy_within(..pitch, points * pitch);
         });
+    }
+
+    /// Starts fetching the nodes within `reach` of `place`, both in cells, if the grid is too large
+    /// to be in a near cache already.
+    pub(super) fn prefetch_around(&self, place: [f64; 2], reach: f64) {
+        const CACHE_BYTES: usize = 4 << 20;
+        const WIDEST_REACH: f64 = 8.0;
+        if size_of_val(self.nodes) < CACHE_BYTES || reach > WIDEST_REACH {
+            return;
+        }
+        let (points, lanes) = (self.points as i64, F32s::<S>::LANES);
+        let [x, y] = place.map(|cells| ((cells - reach) as i64).rem_euclid(points) as usize);
+        let (cells, values) =
+            ((2.0 * reach) as usize + 1, bytemuck::cast_slice::<_, f32>(self.nodes));
+        for row in y..=y + cells {
+            for line in x / RUN_CELLS * lanes..((x + cells) / RUN_CELLS + 1) * lanes {
+                prefetch(values, 2 * row * self.pitch * lanes + line * RUN_VALUES);
+            }
+        }
     }
 
     /// The velocity at a place given in cells, anywhere, by linear interpolation.

@@ -84,6 +84,15 @@ impl<'a> Surface<'a> {
             if slot.stage != if self.seconds > 0.0 { stage::ADRIFT } else { stage::PLACED } {
                 continue;
             }
+            if let Some(next) = self.slots.get(index + 1).filter(|next| next.moves()) {
+                let per_metre = grid.points() as f64 / self.config.box_m;
+                let place = [0, 1].map(|axis| {
+                    let offset =
+                        f64::from(floes.row((index + 1) * row::COUNT + row::POSE + axis)[0]);
+                    (next.anchor[axis] + offset - self.config.origin_m[axis]) * per_metre
+                });
+                grid.prefetch_around(place, 1.5 * next.plate.gyration_m * per_metre + 1.0);
+            }
             let known = uniform_wind.unwrap_or_else(|| self.known_wind_at(slot, time_s));
             if self.known_wind.is_none_or(Field::is_uniform) {
                 uniform_wind = Some(known);
