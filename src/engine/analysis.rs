@@ -35,20 +35,36 @@ enum Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
+    /// With room for a [`Staging`], which reuses the two-scale filter's set-up.
+    fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
+        let (sizes, staging) = (config.filter_sizes(), Staging::bytes(config, shape));
+        match config.filter {
+            Filter::Letkf => LocalAnalysis::scratch_bytes(&sizes).saturating_add(staging),
+            Filter::TwoScale => TwoScale::scratch_bytes(&sizes, REGRESSORS, staging),
+        }
+    }
+
     fn prepare(
         config: &Config,
+        shape: &Shape,
         tuning: &Tuning,
         observed: &Observed<'a>,
         regressors: &[f64],
         scratch: &'a mut [u8],
-    ) -> Self {
-        let sizes = config.filter_sizes();
-        match config.filter {
-            Filter::Letkf => Self::Local(LocalAnalysis::prepare(&sizes, tuning, observed, scratch)),
-            Filter::TwoScale => {
-                Self::TwoScale(TwoScale::prepare(&sizes, tuning, observed, regressors, scratch))
+    ) -> (Self, Staging<'a>) {
+        let (sizes, staging) = (config.filter_sizes(), Staging::bytes(config, shape));
+        let (spare, solver) = match config.filter {
+            Filter::Letkf => {
+                let (spare, scratch) = scratch.split_at_mut(staging);
+                (spare, Self::Local(LocalAnalysis::prepare(&sizes, tuning, observed, scratch)))
             }
-        }
+            Filter::TwoScale => {
+                let mut solver =
+                    TwoScale::prepare(&sizes, tuning, observed, regressors, staging, scratch);
+                (core::mem::take(&mut solver.spare), Self::TwoScale(solver))
+            }
+        };
+        (solver, Staging::carve(&mut Arena::new(spare), config, shape))
     }
 
     fn update(
@@ -66,33 +82,43 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// The scratch of an analysis, apart from its observations.
-struct Scratch<'a> {
-    regressors: &'a mut [f64],
-    solver: &'a mut [u8],
+/// Where the state is laid out for a prepared solver.
+struct Staging<'a> {
     /// `[site][variable][member]`, for the grid or for what has no place.
     rows: &'a mut [f32],
     shares: &'a mut [u8],
 }
 
-impl<'a> Scratch<'a> {
+impl<'a> Staging<'a> {
+    fn bytes(config: &Config, shape: &Shape) -> usize {
+        Arena::measure(|arena| Self::carve(arena, config, shape))
+    }
+
     fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
-        let (regressors, solver) = match config.filter {
-            Filter::Letkf => (0, LocalAnalysis::scratch_bytes(&config.filter_sizes())),
-            Filter::TwoScale => {
-                (REGRESSORS, TwoScale::scratch_bytes(&config.filter_sizes(), REGRESSORS))
-            }
-        };
         let fields = (shape.layers * shape.past_oceans).clamp(shape.layers, FIELDS_AT_ONCE);
         let grid_rows = config.analysis_points().pow(2) * fields;
         let broad_rows =
             BROAD_SITES * (MEAN_ROWS + shape.wind_rows).max(MEAN_ROWS * shape.past_oceans);
         let share = transfer_bytes(config, shape, config.analysis_points());
         Self {
-            regressors: arena.take_table(regressors, shape.stride),
-            solver: arena.take(solver),
             rows: arena.take_table(grid_rows.max(broad_rows), shape.stride),
             shares: arena.take_table(config.threads, share),
+        }
+    }
+}
+
+/// The scratch of an analysis, apart from its observations.
+struct Scratch<'a> {
+    regressors: &'a mut [f64],
+    solver: &'a mut [u8],
+}
+
+impl<'a> Scratch<'a> {
+    fn carve(arena: &mut Arena<'a>, config: &Config, shape: &Shape) -> Self {
+        let regressors = if config.filter == Filter::TwoScale { REGRESSORS } else { 0 };
+        Self {
+            regressors: arena.take_table(regressors, shape.stride),
+            solver: arena.take(Solver::scratch_bytes(config, shape)),
         }
     }
 }
@@ -298,8 +324,7 @@ impl Engine<'_> {
         let Self { config, shape, register, ensemble, .. } = self;
         let mut arena = Arena::new(self.scratch);
         let mut observations = Observations::carve(&mut arena, config, shape);
-        let Scratch { regressors, solver, rows, shares } =
-            Scratch::carve(&mut arena, config, shape);
+        let Scratch { regressors, solver } = Scratch::carve(&mut arena, config, shape);
         observations.gather(config, ensemble, register.slots, sightings, outcomes);
         let observed = observations.observed();
         if observed.positions.is_empty() {
@@ -329,6 +354,8 @@ impl Engine<'_> {
         for (is_past, tuning) in
             [(false, present), (true, past)].into_iter().take(1 + usize::from(remembers))
         {
+            let (solver, Staging { rows, shares }) =
+                Solver::prepare(config, shape, &tuning, &observed, regressors, solver);
             let mut update = Update {
                 config,
                 shape,
@@ -336,7 +363,7 @@ impl Engine<'_> {
                 spectrum: &self.coarse,
                 register,
                 observations: &observations,
-                solver: Solver::prepare(config, &tuning, &observed, regressors, solver),
+                solver,
                 rows,
                 shares,
             };

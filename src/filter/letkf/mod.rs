@@ -57,7 +57,7 @@ impl<'w> Parts<'w> {
         let ties = config.weight_spacing.map_or(0, |_| sizes.threads * Arena::measure(Ties::carve));
         let local = LocalAnalysis::scratch_bytes(&sizes).saturating_add(ties);
         let two_scale =
-            config.max_regressors.map_or(0, |count| TwoScale::scratch_bytes(&sizes, count));
+            config.max_regressors.map_or(0, |count| TwoScale::scratch_bytes(&sizes, count, 0));
         Self {
             intake: Intake::carve(arena, config),
             regressors: arena.take_table(config.max_regressors.unwrap_or(0), sizes.width()),
@@ -184,8 +184,8 @@ impl<'w> Letkf<'w> {
         for (at, &value) in regressors.iter().enumerate() {
             rows[at % count * observed.stride + at / count] = value;
         }
-        let TwoScale { shared, shares } =
-            TwoScale::prepare(&sizes, &config.tuning(), &observed, rows, self.parts.scratch);
+        let TwoScale { shared, shares, .. } =
+            TwoScale::prepare(&sizes, &config.tuning(), &observed, rows, 0, self.parts.scratch);
         let length = sizes.job_length(ensemble.positions.len());
         let jobs = Points::jobs(ensemble, length);
         Ok(report.with(run_tallied(&self.workers, jobs, shares, |mut points, arena| {

@@ -12,8 +12,10 @@ use crate::numerics::simd::{F64s, Simd, Vector};
 /// the rounding of single precision, in which a forecast may have held it.
 const COLLINEAR: f64 = 1e-10;
 
-/// Eigenvectors multiplied out at a time.
-const PANEL: usize = 16;
+/// Eigenvectors multiplied out at a time, with vectors of so many `lanes`.
+const fn panel_rows(lanes: usize) -> usize {
+    if lanes > 1 { 16 } else { 4 }
+}
 
 /// One term for each observation, then one for each direction that the regressors span.
 ///
@@ -45,16 +47,16 @@ pub(super) struct Setup<'w> {
 
 impl<'w> Setup<'w> {
     pub(super) fn carve(arena: &mut Arena<'w>, sizes: &Sizes, regressors: usize) -> Self {
-        let count = sizes.max_observations;
-        let pitch = count.next_multiple_of(sizes.isa.lanes::<f64>());
+        let (count, lanes) = (sizes.max_observations, sizes.isa.lanes::<f64>());
+        let pitch = count.next_multiple_of(lanes);
         Self {
             neighbours: Neighbours::carve(arena, sizes, count),
             all: arena.take(count + regressors),
             loadings: arena.take_table(count, regressors),
             matrix: arena.take_table(count, pitch),
             values: arena.take(count),
-            factors: arena.take_table(PANEL.max(eigen::WORK), pitch),
-            panel: arena.take_table(PANEL, sizes.width()),
+            factors: arena.take_table(panel_rows(lanes).max(eigen::work_rows(lanes)), pitch),
+            panel: arena.take_table(panel_rows(lanes), sizes.width()),
         }
     }
 }
@@ -199,7 +201,8 @@ impl<'w> Gain<'w> {
             (&mut self.responses[..count * width], &mut self.increments[..count]);
         responses.fill(0.0);
         increments.fill(0.0);
-        let panels = setup.matrix.chunks(PANEL * pitch).zip(setup.values[..count].chunks(PANEL));
+        let rows = panel_rows(F64s::<S>::LANES);
+        let panels = setup.matrix.chunks(rows * pitch).zip(setup.values[..count].chunks(rows));
         for (eigenvectors, values) in panels {
             let panel = &mut setup.panel[..values.len() * width];
             for (k, value) in values.iter().enumerate() {

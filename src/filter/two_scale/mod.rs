@@ -64,27 +64,34 @@ impl Shared<'_> {
 pub(crate) struct TwoScale<'a> {
     pub(super) shared: Shared<'a>,
     pub(super) shares: &'a mut [u8],
+    /// Free for the caller: at least the bytes that it asked of `prepare`.
+    pub(crate) spare: &'a mut [u8],
 }
 
 impl<'a> TwoScale<'a> {
-    /// The last part serves the set-up first and the threads afterwards.
+    fn shares_bytes(sizes: &Sizes, regressors: usize) -> usize {
+        Arena::measure(|arena| Block::carve(arena, sizes, regressors)).saturating_mul(sizes.threads)
+    }
+
+    /// The last part serves the set-up first, and the threads and the caller afterwards.
     fn carve(
         arena: &mut Arena<'a>,
         sizes: &Sizes,
         regressors: usize,
+        spare: usize,
     ) -> (Tables<'a>, Gain<'a>, &'a mut [u8]) {
         let setup = Arena::measure(|arena| Setup::carve(arena, sizes, regressors));
-        let share = Arena::measure(|arena| Block::carve(arena, sizes, regressors));
         (
             Tables::carve(arena, sizes),
             Gain::carve(arena, sizes, regressors),
-            arena.take(setup.max(share.saturating_mul(sizes.threads))),
+            arena.take(setup.max(Self::shares_bytes(sizes, regressors).saturating_add(spare))),
         )
     }
 
-    /// The scratch that `prepare` needs for up to so many `regressors`.
-    pub(crate) fn scratch_bytes(sizes: &Sizes, regressors: usize) -> usize {
-        Arena::measure(|arena| Self::carve(arena, sizes, regressors))
+    /// The scratch that `prepare` needs for up to so many `regressors`, if it is to leave `spare`
+    /// bytes to the caller. Those cost nothing as far as they fit in the room of the set-up.
+    pub(crate) fn scratch_bytes(sizes: &Sizes, regressors: usize, spare: usize) -> usize {
+        Arena::measure(|arena| Self::carve(arena, sizes, regressors, spare))
     }
 
     /// Factors C. `regressors` is `[regressor][stride]`, raw; constant or collinear rows are fine.
@@ -93,19 +100,21 @@ impl<'a> TwoScale<'a> {
         tuning: &Tuning,
         observed: &Observed<'_>,
         regressors: &[f64],
+        spare: usize,
         scratch: &'a mut [u8],
     ) -> Self {
         debug_assert_eq!(observed.members, sizes.members);
         let count = regressors.len() / observed.stride;
-        let (tables, mut gain, shares) = Self::carve(&mut Arena::new(scratch), sizes, count);
+        let (tables, mut gain, room) = Self::carve(&mut Arena::new(scratch), sizes, count, spare);
         let index = Index::new(tuning, observed.positions, tables);
-        let mut setup = Setup::carve(&mut Arena::new(shares), sizes, count);
+        let mut setup = Setup::carve(&mut Arena::new(room), sizes, count);
         dispatch!(sizes.isa, S => {
             gain.form::<S>(&mut setup, &index, tuning.inflation, observed, regressors);
         });
         let shared =
             Shared { sizes: *sizes, tuning: *tuning, index, gain, stride: observed.stride };
-        Self { shared, shares }
+        let (shares, spare) = room.split_at_mut(Self::shares_bytes(sizes, count));
+        Self { shared, shares, spare }
     }
 
     /// Updates `rows`, laid out `[site][variable][stride]`. Columns beyond the members, skipped

@@ -7,8 +7,11 @@ use super::tridiagonal::NEGLIGIBLE;
 use super::{dot, subtract_scaled, vectors, vectors_mut};
 use crate::numerics::simd::{F64s, Simd, Vector};
 
-/// Rows of `work` needed.
-pub(crate) const WORK: usize = 2 + 3 * DEFERRED;
+/// Rows of `work` needed with vectors of so many `lanes`. One lane is bound by arithmetic, and may
+/// be a microcontroller's, so it has room for one sweep only.
+pub(crate) const fn work_rows(lanes: usize) -> usize {
+    2 + 3 * if lanes > 1 { DEFERRED } else { 1 }
+}
 
 /// Rows multiplied out together, and sweeps of rotations applied together. A large matrix is
 /// bound by memory, and this divides the traffic.
@@ -30,7 +33,7 @@ pub(crate) fn diagonalise<S: Simd>(matrix: &mut [f64], values: &mut [f64], work:
     let pitch = values.len().next_multiple_of(F64s::<S>::LANES);
     let matrix = &mut matrix[..values.len() * pitch];
     work[..3 * pitch].fill(0.0);
-    let (coupling, work) = work[..WORK * pitch].split_at_mut(pitch);
+    let (coupling, work) = work[..work_rows(F64s::<S>::LANES) * pitch].split_at_mut(pitch);
     let (strengths, work) = work.split_at_mut(pitch);
     vectorized!(S, {
         reduce::<S>(matrix, values, coupling, strengths, work);
