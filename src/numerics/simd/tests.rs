@@ -64,3 +64,11 @@ fn elementary_functions_match_the_standard_library() {
         }
     }
 }
+
+/// Otherwise every loop over `Isa::available()` could pass there on the scalar path alone.
+#[cfg(target_arch = "aarch64")]
+#[test]
+fn neon_is_the_default_on_aarch64() {
+    assert_eq!(Isa::default(), Isa::Neon);
+    assert_eq!(dispatch!(Isa::default(), S => F32s::<S>::LANES), 4);
+}
