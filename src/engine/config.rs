@@ -254,8 +254,9 @@ impl Config {
         size_at_least(2 * self.modes().reach() + 2)
     }
 
-    pub(super) fn wind_processes(&self, model: &Model<'_>) -> [Process; 6] {
-        model.wind().map(|process| {
+    pub(super) fn wind_processes(&self, model: &Model<'_>) -> impl Iterator<Item = Process> {
+        (0..6).map(move |slot| {
+            let process = model.wind_mode(slot);
             let factor = if process.is_complex { self.wind_variation } else { 1.0 };
             self.wind_noise.apply(process.scaled(factor))
         })

@@ -95,8 +95,7 @@ impl Config {
 impl<'w> Engine<'w> {
     fn carve(arena: &mut Arena<'w>, config: &Config, model: &Model<'_>, workers: Workers) -> Self {
         let ocean = Ocean::carve(arena, config, model);
-        let wind_processes = config.wind_processes(model);
-        let wind = Bank::carve(arena, BankSize::of(wind_processes));
+        let wind = Bank::carve(arena, BankSize::of(config.wind_processes(model)));
         let shape = Shape::new(config, &ocean, &wind);
         let scratch = [
             forecast::scratch_bytes(config, &shape, &ocean, &wind),
@@ -111,7 +110,8 @@ impl<'w> Engine<'w> {
             wind,
             ocean,
             wind_climate: [0, 3].map(|mode| {
-                [wind_processes[mode].mean()[0], libm::sqrt(wind_processes[mode].variance())]
+                let process = model.wind_mode(mode);
+                [process.mean()[0], libm::sqrt(process.variance())]
             }),
             fine: Spectrum::carve(arena, config, config.grid_points()),
             coarse: Spectrum::carve(arena, config, config.analysis_points()),

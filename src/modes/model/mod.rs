@@ -130,15 +130,14 @@ impl<'a> Model<'a> {
     /// The ten values are, for each component, \[mean, a10, b10, a01, b01\] in
     /// mean + a10 cos(2πx/L) + b10 sin(2πx/L) + a01 cos(2πy/L) + b01 sin(2πy/L).
     pub(crate) fn wind(&self) -> [Process; 6] {
-        let mut wind = [OceanMode::AT_REST.upper; 6];
-        for (slot, process) in wind.iter_mut().enumerate() {
-            // A file may leave out the first modes; `parse` has seen to the mean ones.
-            let mut texts = [self.wind, BUILTIN].into_iter();
-            if let Some(mode) = texts.find_map(|text| row::find(text, Key::Wind(slot))) {
-                *process = mode.upper;
-            }
-        }
-        wind
+        core::array::from_fn(|slot| self.wind_mode(slot))
+    }
+
+    /// One of [`Model::wind`]. All six at once would fill much of a microcontroller's stack.
+    pub(crate) fn wind_mode(&self, slot: usize) -> Process {
+        // A file may leave out the first modes; `parse` has seen to the mean ones.
+        let mut texts = [self.wind, BUILTIN].into_iter();
+        texts.find_map(|text| row::find(text, Key::Wind(slot))).unwrap_or(OceanMode::AT_REST).upper
     }
 }
 
