@@ -7,6 +7,7 @@ use crate::numerics::arena::Arena;
 use crate::numerics::dense::products::Picked;
 use crate::numerics::dense::{dot, eigen, subtract_scaled, vectors, vectors_mut};
 use crate::numerics::simd::{F64s, Simd, Vector};
+use core::mem;
 
 /// A regressor is dropped if the earlier ones leave less of its variance than this. It lies above
 /// the rounding of single precision, in which a forecast may have held it.
@@ -31,13 +32,25 @@ pub(super) struct Gain<'w> {
     pub(super) increments: &'w mut [f64],
 }
 
-/// Scratch for forming a [`Gain`].
-pub(super) struct Setup<'w> {
-    neighbours: Neighbours<'w>,
+/// Scratch for making the probes.
+pub(super) struct Regression<'w> {
     /// 0, 1, 2, …
     all: &'w mut [u32],
     /// `[observation][rank]`: Yw in the basis.
     loadings: &'w mut [f64],
+}
+
+impl<'w> Regression<'w> {
+    pub(super) fn carve(arena: &mut Arena<'w>, sizes: &Sizes, regressors: usize) -> Self {
+        let count = sizes.max_observations;
+        Self { all: arena.take(count + regressors), loadings: arena.take_table(count, regressors) }
+    }
+}
+
+/// Scratch for forming a [`Gain`].
+pub(super) struct Setup<'w> {
+    neighbours: Neighbours<'w>,
+    regression: Regression<'w>,
     /// C − 1, then its eigenvectors.
     matrix: &'w mut [f64],
     values: &'w mut [f64],
@@ -51,8 +64,7 @@ impl<'w> Setup<'w> {
         let pitch = count.next_multiple_of(lanes);
         Self {
             neighbours: Neighbours::carve(arena, sizes, count),
-            all: arena.take(count + regressors),
-            loadings: arena.take_table(count, regressors),
+            regression: Regression::carve(arena, sizes, regressors),
             matrix: arena.take_table(count, pitch),
             values: arena.take(count),
             factors: arena.take_table(panel_rows(lanes).max(eigen::work_rows(lanes)), pitch),
@@ -71,15 +83,24 @@ fn scalar_dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 impl<'w> Gain<'w> {
+    /// Room for the probes or for the responses.
+    pub(super) fn carve_table(
+        arena: &mut Arena<'w>,
+        sizes: &Sizes,
+        regressors: usize,
+    ) -> &'w mut [f64] {
+        arena.take_table(sizes.max_observations + regressors, sizes.width())
+    }
+
+    /// The probes have no room until [`Gain::make_probes`].
     pub(super) fn carve(arena: &mut Arena<'w>, sizes: &Sizes, regressors: usize) -> Self {
-        let (terms, width) = (sizes.max_observations + regressors, sizes.width());
         Self {
             observations: 0,
             rank: 0,
-            width,
-            probes: arena.take_table(terms, width),
-            responses: arena.take_table(terms, width),
-            increments: arena.take(terms),
+            width: sizes.width(),
+            probes: &mut [],
+            responses: Self::carve_table(arena, sizes, regressors),
+            increments: arena.take(sizes.max_observations + regressors),
         }
     }
 
@@ -91,6 +112,27 @@ impl<'w> Gain<'w> {
         picked(self.responses, self.width, terms)
     }
 
+    /// Steps 1 and 2, into `table`.
+    pub(super) fn make_probes<S: Simd>(
+        &mut self,
+        table: &'w mut [f64],
+        regression: &mut Regression<'_>,
+        observed: &Observed<'_>,
+        regressors: &[f64],
+    ) {
+        (self.probes, self.rank) = (table, 0);
+        if self.observations == 0 {
+            return;
+        }
+        regression.all.iter_mut().zip(0..).for_each(|(entry, number)| *entry = number);
+        vectorized!(S, {
+            self.span::<S>(observed, regressors);
+            self.split::<S>(regression, observed);
+        });
+    }
+
+    /// Finds the responses and the increments. The probes are needed only at first, so they borrow
+    /// the responses' room, and must be made again afterwards.
     #[inline(always)]
     pub(super) fn form<S: Simd>(
         &mut self,
@@ -104,11 +146,11 @@ impl<'w> Gain<'w> {
         if self.observations == 0 {
             return;
         }
-        setup.all.iter_mut().zip(0..).for_each(|(entry, number)| *entry = number);
         let norm = inflation * inflation / (observed.members - 1) as f64;
-        self.span::<S>(observed, regressors);
-        self.split::<S>(setup, observed);
+        let table = mem::take(&mut self.responses);
+        self.make_probes::<S>(table, &mut setup.regression, observed, regressors);
         self.covariance::<S>(setup, index, observed, norm);
+        self.responses = mem::take(&mut self.probes);
         eigen::diagonalise::<S>(
             setup.matrix,
             &mut setup.values[..self.observations],
@@ -143,15 +185,15 @@ impl<'w> Gain<'w> {
 
     /// 2. Y = Yw + Yl.
     #[inline(always)]
-    fn split<S: Simd>(&mut self, setup: &mut Setup<'_>, observed: &Observed<'_>) {
+    fn split<S: Simd>(&mut self, regression: &mut Regression<'_>, observed: &Observed<'_>) {
         let (local, basis) = self.probes.split_at_mut(self.observations * self.width);
         let anomalies = observed.anomalies.chunks_exact(observed.stride);
         for (row, whole) in local.chunks_exact_mut(self.width).zip(anomalies) {
             row.copy_from_slice(&whole[..self.width]);
         }
-        let basis = picked(basis, self.width, &setup.all[..self.rank]);
-        basis.project::<S>(local, setup.loadings);
-        basis.subtract::<S>(setup.loadings, local);
+        let basis = picked(basis, self.width, &regression.all[..self.rank]);
+        basis.project::<S>(local, regression.loadings);
+        basis.subtract::<S>(regression.loadings, local);
     }
 
     /// 3. C − 1, mirrored from its lower triangle.
@@ -163,7 +205,7 @@ impl<'w> Gain<'w> {
         observed: &Observed<'_>,
         norm: f64,
     ) {
-        let (count, rank) = (self.observations, self.rank);
+        let (count, rank, loadings) = (self.observations, self.rank, &*setup.regression.loadings);
         let pitch = count.next_multiple_of(F64s::<S>::LANES);
         setup.matrix[..count * pitch].fill(0.0);
         for (i, &position) in observed.positions.iter().enumerate() {
@@ -176,8 +218,7 @@ impl<'w> Gain<'w> {
                 row[pick as usize] = weight * product;
             }
             for (j, entry) in row[..=i].iter_mut().enumerate() {
-                let shared =
-                    scalar_dot(&setup.loadings[i * rank..][..rank], &setup.loadings[j * rank..]);
+                let shared = scalar_dot(&loadings[i * rank..][..rank], &loadings[j * rank..]);
                 *entry = norm * (*entry + shared);
             }
             for (other, &entry) in above.chunks_exact_mut(pitch).zip(&*row) {
@@ -216,14 +257,16 @@ impl<'w> Gain<'w> {
             }
             // Both products subtract, so their signs cancel.
             panel.fill(0.0);
-            observed.picked(width, &setup.all[..count]).subtract::<S>(setup.factors, panel);
+            observed
+                .picked(width, &setup.regression.all[..count])
+                .subtract::<S>(setup.factors, panel);
             for (j, factors) in setup.factors.chunks_exact_mut(values.len()).take(count).enumerate()
             {
                 for (k, factor) in factors.iter_mut().enumerate() {
                     *factor = eigenvectors[k * pitch + j];
                 }
             }
-            picked(panel, width, &setup.all[..values.len()])
+            picked(panel, width, &setup.regression.all[..values.len()])
                 .subtract::<S>(setup.factors, responses);
         }
     }
@@ -236,10 +279,11 @@ impl<'w> Gain<'w> {
         for (k, response) in shared.chunks_exact_mut(width).take(self.rank).enumerate() {
             let factors = &mut setup.factors[..count];
             for (j, factor) in factors.iter_mut().enumerate() {
-                *factor = -setup.loadings[j * self.rank + k];
+                *factor = -setup.regression.loadings[j * self.rank + k];
             }
             response.fill(0.0);
-            picked(responses, width, &setup.all[..count]).subtract::<S>(factors, response);
+            picked(responses, width, &setup.regression.all[..count])
+                .subtract::<S>(factors, response);
             self.increments[count + k] = -scalar_dot(factors, self.increments);
         }
     }

@@ -22,7 +22,7 @@ use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::Real;
 use crate::numerics::workers::Workers;
-use gain::{Gain, Setup};
+use gain::{Gain, Regression, Setup};
 use update::Block;
 
 /// Which covariances with the observations update a variable in the two-scale analysis.
@@ -73,7 +73,7 @@ impl<'a> TwoScale<'a> {
         Arena::measure(|arena| Block::carve(arena, sizes, regressors)).saturating_mul(sizes.threads)
     }
 
-    /// The last part serves the set-up first, and the threads and the caller afterwards.
+    /// The last part serves the set-up first, and the probes, the threads and the caller afterwards.
     fn carve(
         arena: &mut Arena<'a>,
         sizes: &Sizes,
@@ -81,10 +81,15 @@ impl<'a> TwoScale<'a> {
         spare: usize,
     ) -> (Tables<'a>, Gain<'a>, &'a mut [u8]) {
         let setup = Arena::measure(|arena| Setup::carve(arena, sizes, regressors));
+        let regression = Arena::measure(|arena| Regression::carve(arena, sizes, regressors));
+        let afterwards = Arena::measure(|arena| Gain::carve_table(arena, sizes, regressors))
+            .saturating_add(
+                regression.max(Self::shares_bytes(sizes, regressors).saturating_add(spare)),
+            );
         (
             Tables::carve(arena, sizes),
             Gain::carve(arena, sizes, regressors),
-            arena.take(setup.max(Self::shares_bytes(sizes, regressors).saturating_add(spare))),
+            arena.take(setup.max(afterwards)),
         )
     }
 
@@ -111,9 +116,13 @@ impl<'a> TwoScale<'a> {
         dispatch!(sizes.isa, S => {
             gain.form::<S>(&mut setup, &index, tuning.inflation, observed, regressors);
         });
+        let mut arena = Arena::new(room);
+        let (probes, rest) = (Gain::carve_table(&mut arena, sizes, count), arena.rest());
+        let mut regression = Regression::carve(&mut Arena::new(rest), sizes, count);
+        dispatch!(sizes.isa, S => gain.make_probes::<S>(probes, &mut regression, observed, regressors));
         let shared =
             Shared { sizes: *sizes, tuning: *tuning, index, gain, stride: observed.stride };
-        let (shares, spare) = room.split_at_mut(Self::shares_bytes(sizes, count));
+        let (shares, spare) = rest.split_at_mut(Self::shares_bytes(sizes, count));
         Self { shared, shares, spare }
     }
 
