@@ -25,6 +25,7 @@ mod numerics;
 
 pub mod engine;
 #[doc(hidden)]
+#[doc(hidden)]
 pub mod ffi;
 pub mod filter;
 pub mod floe;

@@ -11,7 +11,7 @@
 //!
 //! Every entry point has one contract: a pointer that is not null is valid for the length or size
 //! given with it, and no other thread uses that memory during the call. Entry points do nothing
-//! unsafe but hand their pointers to a [`Call`](call::Call), which checks all that can be checked.
+//! unsafe but hand their pointers to a `Call`, which checks all that can be checked.
 
 #![expect(unsafe_code, reason = "C passes raw pointers")]
 #![expect(non_camel_case_types, reason = "the types have their C names")]
