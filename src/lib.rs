@@ -25,7 +25,6 @@ mod numerics;
 
 pub mod engine;
 #[doc(hidden)]
-#[doc(hidden)]
 pub mod ffi;
 pub mod filter;
 pub mod floe;
