@@ -27,6 +27,9 @@ const PAST_RELAXATION: f64 = 40.0;
 /// A remembered floe takes N / (N + this) of what other floes' sightings would change, with N
 /// members. Most of its uncertainty is its own, so most of that change is chance.
 const HEARSAY_MEMBERS: f32 = 300.0;
+/// The grid is analysed along strips of so many rows. Sites that follow each other then lie in a
+/// patch and not a line, and share more of their observations.
+const STRIP_ROWS: usize = 8;
 const REGRESSORS: usize = WIND_VALUES + MEAN_ROWS;
 
 enum Solver<'a> {
@@ -146,6 +149,7 @@ impl Update<'_, '_> {
     /// Copies the layers that start at the rows `fields` to the grid, or with `back`, from it.
     fn transfer(&mut self, oceans: &mut [f32], fields: &[usize], back: bool) {
         let (config, shape, spectrum) = (self.config, self.shape, self.spectrum);
+        let points = spectrum.points();
         let (mut oceans, mut rows) =
             (MatrixMut::new(oceans, shape.stride), MatrixMut::new(self.rows, shape.stride));
         let jobs = (0..shape.members).step_by(JOB_MEMBERS).map(move |first| {
@@ -164,11 +168,13 @@ impl Update<'_, '_> {
                             spectrum.field(psi, &mut grid);
                         }
                         let mut row = field;
-                        for line in grid.rows() {
-                            for node in line {
+                        for first in (0..points).step_by(STRIP_ROWS) {
+                            for x in 0..points {
+                            for y in first..points.min(first + STRIP_ROWS) {
+                                let node = grid.node(x, y);
                                 if back { *node = [F32s::load(rows.row(row)), F32s::zero()] } else { node[0].store(rows.row_mut(row)) }
                                 row += fields.len();
-                            }
+                            }}
                         }
                         if back {
                             spectrum.update_modes(&mut grid, psi);
@@ -187,7 +193,9 @@ impl Update<'_, '_> {
             let along = |axis: usize, node| {
                 config.origin_m[axis] + config.box_m * node as f64 / points as f64
             };
-            Site::at([along(0, index % points), along(1, index / points)])
+            let first = index / (STRIP_ROWS * points) * STRIP_ROWS;
+            let (within, height) = (index - first * points, STRIP_ROWS.min(points - first));
+            Site::at([along(0, within / height), along(1, first + within % height)])
         };
         let variables = fields.len();
         let rows = &mut self.rows[..points * points * variables * self.shape.stride];

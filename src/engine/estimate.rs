@@ -126,7 +126,7 @@ impl Engine<'_> {
                             vector.lanes_mut()[columns.members..].fill(0.0);
                         }
                     }
-                    spectrum.velocity(psi, uniform, false, &mut grid);
+                    spectrum.velocity(psi, uniform, &mut grid);
                     for (line, sums) in grid.rows().zip(sums.chunks_exact_mut(points)) {
                         for (&mut [u, v], sum) in line.iter_mut().zip(sums) {
                             *sum = [sum[0] + u.sum(), sum[1] + v.sum(), sum[2] + (u * u).sum(), sum[3] + (v * v).sum()];

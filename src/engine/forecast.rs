@@ -5,10 +5,11 @@
 
 use super::config::{DAY_S, MAX_TIME_S};
 use super::ensemble::{self, Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
+use super::grid::Grid;
 use super::ocean::{Ocean, OceanStep};
 use super::register::stage;
-use super::spectrum::{Grid, Spectrum};
-use super::surface::{Relaxation, Surface};
+use super::spectrum::Spectrum;
+use super::surface::{Moment, Relaxation, Surface};
 use super::{Config, Engine, Forecast};
 use crate::error::{Error, check};
 use crate::floe::Field;
@@ -19,6 +20,9 @@ use crate::numerics::simd::{F32s, Simd, Vector};
 
 /// The longest advance of one call, s: a century.
 const MAX_ADVANCE_S: f64 = 36_525.0 * DAY_S;
+
+/// The most steps that one floe takes before the next floe has its turn.
+const STEPS_AT_ONCE: usize = 4;
 
 /// One thread's working copy of a batch.
 struct Batch<'a, S: Simd> {
@@ -49,6 +53,7 @@ struct Scratch<'a> {
     wind: [&'a mut [f32]; 2],
     /// The ensemble mean of the ocean's modes.
     means: &'a mut [f32],
+    floe_order: &'a mut [usize],
     shares: &'a mut [u8],
 }
 
@@ -65,6 +70,7 @@ impl<'a> Scratch<'a> {
             ocean: arena.take(ocean.step_len()),
             wind: [(); 2].map(|()| arena.take(wind.step_len())),
             means: arena.take(ocean.state_len()),
+            floe_order: arena.take(config.max_floes),
             shares: arena.take_table(config.threads, share),
         }
     }
@@ -96,7 +102,6 @@ struct Leg<'a> {
     wind_map: [[f32; 2]; 2],
     spectrum: &'a Spectrum<'a>,
     surface: Surface<'a>,
-    has_floes: bool,
 }
 
 impl Leg<'_> {
@@ -112,23 +117,22 @@ impl Leg<'_> {
             }
             self.ocean.step(&self.ocean_step, modes, streams, model_scratch);
         }
-        if self.has_floes {
+        if !self.surface.is_empty() {
             for (felt, &after) in felt.iter_mut().zip(&**ocean) {
                 *felt = (*felt + after) * F32s::splat(0.5);
             }
-            self.spectrum.velocity(&felt[MEAN_ROWS..], [felt[0], felt[1]], true, grid);
-            grid.arrange_for_sampling();
+            self.spectrum.velocity_to_sample(&felt[MEAN_ROWS..], [felt[0], felt[1]], grid);
         }
     }
 
+    /// What the floes feel of the wind in `step`, which is added to its integrals.
     #[inline(always)]
-    fn step_floes<S: Simd>(
+    fn moment<S: Simd>(
         &self,
         step: usize,
         batch: &mut Batch<'_, S>,
-        streams: &mut Streams<S>,
-        columns: &mut Columns<'_>,
-    ) {
+        streams: &Streams<S>,
+    ) -> Moment<S> {
         let (integrals, modes) = batch.wind.split_at_mut(WIND_VALUES);
         let mut wind = [F32s::zero(); WIND_VALUES];
         wind.copy_from_slice(&modes[..WIND_VALUES]);
@@ -139,8 +143,7 @@ impl Leg<'_> {
         for (integral, value) in integrals.iter_mut().zip(wind) {
             *integral = value.mul_add(F32s::constant(self.floe_step_s), *integral);
         }
-        let time_s = self.start_s + step as f64 * self.floe_step_s;
-        self.surface.step(time_s, &batch.grid, &wind, &mut columns.floes, streams);
+        self.surface.moment(self.start_s + step as f64 * self.floe_step_s, wind, *streams)
     }
 
     #[inline(always)]
@@ -149,6 +152,7 @@ impl Leg<'_> {
         load(&columns.oceans, 0, batch.ocean);
         load(&columns.wind, 0, batch.wind);
         let steps = self.ocean_steps * self.floe_steps;
+        let mut moments = heapless::Vec::<_, STEPS_AT_ONCE>::new();
         for step in 0..=steps {
             if self.floe_step_s > 0.0 {
                 let coefficients = self.wind_step[usize::from(0 < step && step < steps)];
@@ -157,8 +161,12 @@ impl Leg<'_> {
             if step < steps && step % self.floe_steps == 0 {
                 self.step_ocean(batch, streams);
             }
-            if step < steps && self.has_floes {
-                self.step_floes(step, batch, streams, columns);
+            if step < steps && !self.surface.is_empty() {
+                _ = moments.push(self.moment(step, batch, streams));
+                if moments.is_full() || (step + 1) % self.floe_steps == 0 {
+                    self.surface.step(&moments, self.spectrum, &mut batch.grid, &mut columns.floes);
+                    moments.clear();
+                }
             }
         }
         store(batch.ocean, &mut columns.oceans, 0);
@@ -217,7 +225,7 @@ impl Engine<'_> {
         let floe_steps = steps(ocean_step_s, config.floe_step_s);
         let floe_step_s = ocean_step_s / floe_steps as f64;
 
-        let Scratch { ocean, wind: [wind_half, wind_whole], means, shares } =
+        let Scratch { ocean, wind: [wind_half, wind_whole], means, floe_order, shares } =
             Scratch::carve(&mut Arena::new(self.scratch), config, shape, &self.ocean, &self.wind);
         // The noise of a finite ensemble has a mean, which would only add to the estimate's error.
         let carries_mean = seconds > 0.0 && config.forecast == Forecast::Stochastic;
@@ -255,14 +263,14 @@ impl Engine<'_> {
                 config,
                 &adaptation,
                 self.register.slots,
+                floe_order,
                 known_wind,
                 floe_step_s,
             ),
-            has_floes: self.register.slots.iter().any(|slot| slot.moves()),
         };
         let jobs = self.ensemble.columns(shape.members).pieces(JOB_MEMBERS);
         self.workers.run(jobs, shares, |job, share| {
-            dispatch!(config.isa, S => {
+            dispatch!(config.isa.for_members(job.members), S => {
                 let mut batch = Batch::<S>::carve(&mut Arena::new(share), config, shape);
                 for mut columns in job.pieces(F32s::<S>::LANES) {
                     leg.run(&mut batch, &mut columns);

@@ -37,6 +37,7 @@ mod config;
 mod ensemble;
 mod estimate;
 mod forecast;
+mod grid;
 mod limits;
 mod observe;
 mod ocean;
@@ -102,6 +103,7 @@ impl<'w> Engine<'w> {
             analysis::scratch_bytes(config, &shape),
             estimate::scratch_bytes(config, &shape),
             climate::scratch_bytes(config, &shape),
+            sighting::scratch_bytes(config),
         ];
         Self {
             config: *config,

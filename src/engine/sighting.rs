@@ -1,8 +1,9 @@
 //! What is seen of a floe, and what became of it.
 
-use super::{Engine, FloeId};
+use super::{Config, Engine, FloeId};
 use crate::error::{Error, ErrorKind, check};
 use crate::floe::{MAX_ANGLE, MAX_POSITION_M};
+use crate::numerics::arena::Arena;
 
 /// Over this long a floe's velocity stands for its path, s.
 const MAX_DELAY_S: f64 = 3600.0;
@@ -116,9 +117,20 @@ pub struct Innovations {
     pub pair_chi_square: f64,
 }
 
+/// For each floe adrift, its first sighting in a list.
+fn carve_firsts<'a>(arena: &mut Arena<'a>, config: &Config) -> &'a mut [usize] {
+    arena.take(config.max_floes)
+}
+
+pub(super) fn scratch_bytes(config: &Config) -> usize {
+    Arena::measure(|arena| carve_firsts(arena, config))
+}
+
 impl Engine<'_> {
-    pub(super) fn check_sightings(&self, sightings: &[Sighting]) -> Result<(), Error> {
+    pub(super) fn check_sightings(&mut self, sightings: &[Sighting]) -> Result<(), Error> {
         check::count("number of sightings", sightings.len(), 0, self.config.max_floes)?;
+        let firsts = carve_firsts(&mut Arena::new(self.scratch), &self.config);
+        firsts.fill(usize::MAX);
         for (index, sighting) in sightings.iter().enumerate() {
             let slot = self.register.find(sighting.floe).map_err(|error| error.at(index))?;
             sighting.check().map_err(|error| error.at(index))?;
@@ -126,10 +138,9 @@ impl Engine<'_> {
             if slot >= self.config.max_floes {
                 return Err(misused("a remembered floe cannot be sighted"));
             }
-            if let Some(first) =
-                sightings[..index].iter().position(|other| other.floe == sighting.floe)
-            {
-                return Err(misused("its floe is also that of sighting").limit(first as f64));
+            firsts[slot] = firsts[slot].min(index);
+            if firsts[slot] < index {
+                return Err(misused("its floe is also that of sighting").limit(firsts[slot] as f64));
             }
         }
         Ok(())

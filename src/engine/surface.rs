@@ -1,15 +1,17 @@
-//! One step of every floe in a batch of members: the wind above it, the water below, and jostling.
+//! Steps every floe in a batch of members: the wind above it, the water below, and jostling.
 
 use super::ensemble::{WIND_VALUES, load, row, store};
+use super::grid::{Grid, Sampler};
 use super::register::{Slot, serial_of, stage};
-use super::spectrum::Grid;
+use super::spectrum::Spectrum;
 use super::{Adaptation, Config};
 use crate::floe::Field;
 use crate::floe::step::{Lanes, Stepper};
 use crate::numerics::matrix::MatrixMut;
 use crate::numerics::random::Streams;
-use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::numerics::simd::{F32s, Simd, Vector, prefetch};
 use core::f64::consts::TAU;
+use core::ops::Range;
 
 /// The exact step of an Ornstein-Uhlenbeck process.
 #[derive(Clone, Copy)]
@@ -30,10 +32,28 @@ impl Relaxation {
     }
 }
 
+#[inline(always)]
+fn fraction(turns: f64) -> f32 {
+    (turns - (turns as i64) as f64) as f32
+}
+
+/// The middle of one step of the floes.
+pub(super) struct Moment<S: Simd> {
+    /// When the step starts, s.
+    start_s: f64,
+    /// The modes that come on top of any known wind.
+    wind: [F32s<S>; WIND_VALUES],
+    /// The known wind, if it is the same for every floe.
+    uniform_wind: Option<[f32; 2]>,
+    streams: Streams<S>,
+}
+
 /// What every batch shares in steps of one length.
 pub(super) struct Surface<'a> {
     config: &'a Config,
     slots: &'a [Slot],
+    /// The slots of the floes that take these steps.
+    order: &'a [usize],
     known_wind: Option<&'a Field<'a>>,
     stepper: Stepper,
     seconds: f64,
@@ -42,11 +62,13 @@ pub(super) struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    /// Steps of no length settle the floes that have just been placed.
+    /// Steps of no length settle the floes that have just been placed. `order` is scratch, with
+    /// room for every floe.
     pub(super) fn new(
         config: &'a Config,
         adaptation: &Adaptation,
         slots: &'a [Slot],
+        order: &'a mut [usize],
         known_wind: Option<&'a Field<'a>>,
         seconds: f64,
     ) -> Self {
@@ -54,56 +76,105 @@ impl<'a> Surface<'a> {
         let jostles = seconds > 0.0 && deviations != [0.0; 2];
         let jostle =
             deviations.map(|deviation| Relaxation::new(deviation, config.jostle_time_s, seconds));
-        let (stepper, slots) = (Stepper::new(&config.physics, seconds), &slots[..config.max_floes]);
-        Self { config, slots, known_wind, stepper, seconds, jostle: jostles.then_some(jostle) }
+        let stage = if seconds > 0.0 { stage::ADRIFT } else { stage::PLACED };
+        let stepped = (0..order.len()).filter(|&index| slots[index].stage == stage);
+        let count = order.iter_mut().zip(stepped).map(|(entry, index)| *entry = index).count();
+        let order = &mut order[..count];
+        if cfg!(not(target_os = "none")) {
+            // From row to row, so that neighbours find each other's nodes in the cache.
+            let y = |&index: &usize| config.separation(slots[index].anchor[1]);
+            order.sort_unstable_by(|a, b| y(a).total_cmp(&y(b)));
+        }
+        let (stepper, jostle) = (Stepper::new(&config.physics, seconds), jostles.then_some(jostle));
+        Self { config, slots, order, known_wind, stepper, seconds, jostle }
     }
 
-    /// The known wind at a floe, averaged over the step that starts at `time_s`.
-    fn known_wind_at(&self, slot: &Slot, time_s: f64) -> [f32; 2] {
+    pub(super) fn is_empty(&self) -> bool {
+        self.order.is_empty()
+    }
+
+    /// The known wind at a place, averaged over the step from `start_s`.
+    fn known_wind_at(&self, place: [f64; 2], start_s: f64) -> [f32; 2] {
         let Some(field) = self.known_wind else {
             return [0.0; 2];
         };
         let period = [if self.config.periodic { self.config.box_m } else { 0.0 }; 2];
-        let place = [slot.anchor[0], slot.anchor[1]];
         let [early, late] =
-            [0.25, 0.75].map(|part| field.at(0, time_s + part * self.seconds, place, period));
+            [0.25, 0.75].map(|part| field.at(0, start_s + part * self.seconds, place, period));
         [0, 1].map(|axis| ((early[axis] + late[axis]) / 2.0) as f32)
     }
 
-    /// `wind` holds the modes that come on top of any known wind.
+    #[inline(always)]
+    pub(super) fn moment<S: Simd>(
+        &self,
+        start_s: f64,
+        wind: [F32s<S>; WIND_VALUES],
+        streams: Streams<S>,
+    ) -> Moment<S> {
+        let is_uniform = self.known_wind.is_none_or(Field::is_uniform);
+        let uniform_wind = is_uniform.then(|| self.known_wind_at([0.0; 2], start_s));
+        Moment { start_s, wind, uniform_wind, streams }
+    }
+
+    /// Takes each floe through all the `moments` in turn, while its part of the `grid` is near.
     pub(super) fn step<S: Simd>(
         &self,
-        time_s: f64,
-        grid: &Grid<'_, S>,
-        wind: &[F32s<S>; WIND_VALUES],
+        moments: &[Moment<S>],
+        spectrum: &Spectrum<'_>,
+        grid: &mut Grid<'_, S>,
         floes: &mut MatrixMut<'_, f32>,
-        streams: &Streams<S>,
     ) {
-        let mut uniform_wind = None;
-        for (index, slot) in self.slots.iter().enumerate() {
-            if slot.stage != if self.seconds > 0.0 { stage::ADRIFT } else { stage::PLACED } {
-                continue;
-            }
-            if let Some(next) = self.slots.get(index + 1).filter(|next| next.moves()) {
-                let per_metre = grid.points() as f64 / self.config.box_m;
-                let place = [0, 1].map(|axis| {
-                    let offset =
-                        f64::from(floes.row((index + 1) * row::COUNT + row::POSE + axis)[0]);
-                    (next.anchor[axis] + offset - self.config.origin_m[axis]) * per_metre
-                });
-                grid.prefetch_around(place, 1.5 * next.plate.gyration_m * per_metre + 1.0);
-            }
-            let known = uniform_wind.unwrap_or_else(|| self.known_wind_at(slot, time_s));
-            if self.known_wind.is_none_or(Field::is_uniform) {
-                uniform_wind = Some(known);
-            }
-            vectorized!(S, {
-                let mut state = [F32s::zero(); row::COUNT];
+        vectorized!(S, {
+            for (turn, &index) in self.order.iter().enumerate() {
+                let (slot, mut state) = (&self.slots[index], [F32s::zero(); row::COUNT]);
                 load(floes, index * row::COUNT, &mut state);
-                self.step_floe(slot, &mut state, grid, wind, known, streams);
+                if let Some(next) = self.order.get(turn + 1) {
+                    (0..row::COUNT).for_each(|row| prefetch(floes.row(next * row::COUNT + row), 0));
+                }
+                for moment in moments {
+                    let place = [slot.anchor[0], slot.anchor[1]];
+                    let known = moment
+                        .uniform_wind
+                        .unwrap_or_else(|| self.known_wind_at(place, moment.start_s));
+                    let water = spectrum.sampler(
+                        grid,
+                        #[inline(always)]
+                        || self.rows_under(slot, &state, spectrum.points()),
+                    );
+                    vectorized!(S, self.step_floe(slot, &mut state, water, moment, known));
+                }
                 store(&state, floes, index * row::COUNT);
-            });
-        }
+            }
+        });
+    }
+
+    /// Where a floe's anchor lies along an axis, in boxes, less the whole ones.
+    #[inline(always)]
+    fn anchor_in_box(&self, slot: &Slot, axis: usize) -> f32 {
+        fraction((slot.anchor[axis] - self.config.origin_m[axis]) / self.config.box_m)
+    }
+
+    /// The rows of a grid of `points` that any member of a floe samples in its next step.
+    #[inline(always)]
+    fn rows_under<S: Simd>(
+        &self,
+        slot: &Slot,
+        state: &[F32s<S>; row::COUNT],
+        points: usize,
+    ) -> Range<i32> {
+        /// More than the rounding of a place, in cells.
+        const SLACK: f32 = 0.01;
+        let [x, y, angle, u, v, spin, ..] = *state;
+        let midpoint = self.stepper.midpoint(&Lanes { pose: [x, y, angle], rate: [u, v, spin] });
+        let ([lowest, highest], radius_m) = (midpoint[1].bounds(), slot.plate.radius_m());
+        let (per_cell, anchor) = (
+            (points as f64 / self.config.box_m) as f32,
+            self.anchor_in_box(slot, 1) * points as f32,
+        );
+        let row = |offset_m: f32, slack: f32| {
+            libm::floorf((anchor + offset_m * per_cell + slack).clamp(-1e6, 1e6)) as i32
+        };
+        row(lowest - radius_m, -SLACK)..row(highest + radius_m, SLACK) + 2
     }
 
     #[inline(always)]
@@ -111,10 +182,9 @@ impl<'a> Surface<'a> {
         &self,
         slot: &Slot,
         state: &mut [F32s<S>; row::COUNT],
-        grid: &Grid<'_, S>,
-        wind: &[F32s<S>; WIND_VALUES],
+        water: Sampler<'_>,
+        Moment { wind, streams, .. }: &Moment<S>,
         known_wind: [f32; 2],
-        streams: &Streams<S>,
     ) {
         let [x, y, angle, u, v, spin, turn, jostle_u, jostle_v, jostle_spin] = state;
         if let Some([of_velocity, of_spin]) = self.jostle {
@@ -126,8 +196,8 @@ impl<'a> Surface<'a> {
             of_spin.step(jostle_spin, streams.normals()[0]);
         }
         let (jostle, jostle_spin) = ([*jostle_u, *jostle_v], *jostle_spin);
-        let fraction = |turns: f64| F32s::<S>::splat((turns - (turns as i64) as f64) as f32);
-        let heading = fraction(slot.anchor[2] / TAU).mul_add(F32s::constant(TAU), *angle);
+        let heading =
+            F32s::splat(fraction(slot.anchor[2] / TAU)).mul_add(F32s::constant(TAU), *angle);
         let mut floe = Lanes { pose: [*x, *y, heading], rate: [*u, *v, *spin] };
 
         // The wind's waves are far longer than a floe, so it is linear across one.
@@ -137,8 +207,8 @@ impl<'a> Surface<'a> {
         let mut air = [wind[0] + F32s::splat(known_wind[0]), wind[5] + F32s::splat(known_wind[1])];
         let mut shear = [air; 2];
         for axis in 0..2 {
-            let anchor = (slot.anchor[axis] - self.config.origin_m[axis]) / self.config.box_m;
-            centre[axis] = midpoint[axis].mul_add(per_box, fraction(anchor));
+            centre[axis] =
+                midpoint[axis].mul_add(per_box, F32s::splat(self.anchor_in_box(slot, axis)));
             let (sine, cosine) = centre[axis].sin_cos_turns();
             for component in 0..2 {
                 let (a, b) =
@@ -149,15 +219,18 @@ impl<'a> Surface<'a> {
             }
         }
 
-        let points = F32s::splat(grid.points() as f32);
+        let points = F32s::splat(water.points() as f32);
         let (centre, per_cell) = ([centre[0] * points, centre[1] * points], per_box * points);
         self.stepper.step(
             &slot.plate,
             &mut floe,
             #[inline(always)]
             |[dx, dy]| {
-                let water =
-                    grid.at([dx.mul_add(per_cell, centre[0]), dy.mul_add(per_cell, centre[1])]);
+                water.locate([dx.mul_add(per_cell, centre[0]), dy.mul_add(per_cell, centre[1])])
+            },
+            #[inline(always)]
+            |[dx, dy], cell| {
+                let water = cell.velocity();
                 [
                     [
                         jostle_spin.neg_mul_add(dy, water[0] + jostle[0]),

@@ -98,8 +98,9 @@ fn step_batch<S: Simd>(
     stepper.step(
         &floe.0,
         &mut lanes,
+        |_| (),
         #[inline(always)]
-        |arm| {
+        |arm, ()| {
             let offset = [midpoint[0] + arm[0], midpoint[1] + arm[1]];
             let mut sampled = [[F32s::zero(); 2]; 2];
             for (lane, motion) in members.iter().enumerate() {

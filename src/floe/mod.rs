@@ -77,6 +77,15 @@ impl Plate {
         self.gyration_m > 0.0
     }
 
+    /// How far the points reach from the centroid, m.
+    #[inline]
+    pub(crate) fn radius_m(&self) -> f32 {
+        let squares = self.points.iter().map(|[x, y, _]| x * x + y * y);
+        let largest =
+            squares.fold(0.0, |largest, square| if square > largest { square } else { largest });
+        libm::sqrtf(largest) * self.gyration_m as f32
+    }
+
     pub(crate) fn points(&self) -> &[[f32; 3]] {
         &self.points[..if self.has_size() { Floe::MAX_POINTS } else { 1 }]
     }

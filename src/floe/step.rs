@@ -39,8 +39,8 @@ pub(crate) struct Lanes<S: Simd> {
 #[derive(Clone, Copy)]
 struct Sample<S: Simd> {
     arm: Pair<S>,
-    weight: F32s<S>,
     ocean: Pair<S>,
+    weight: f32,
 }
 
 #[inline(always)]
@@ -96,6 +96,7 @@ impl<S: Simd> Balance<'_, S> {
         // Sums of a stress before turning: its x and y, and its parts along and across the arm.
         let mut sums = [[F32s::zero(); 4]; 4];
         for &Sample { arm, weight, ocean } in self.samples {
+            let weight = F32s::splat(weight);
             let slip = [
                 rate[2].mul_add(arm[1], ocean[0] - rate[0]),
                 rate[2].neg_mul_add(arm[0], ocean[1] - rate[1]),
@@ -200,13 +201,15 @@ impl Stepper {
         [floe.rate[0].mul_add(half, floe.pose[0]), floe.rate[1].mul_add(half, floe.pose[1])]
     }
 
-    /// Steps `floe`. `ambient` gives the current and the wind at an offset, m, from the midpoint.
+    /// Steps `floe`. `locate` finds an offset from the midpoint, m, and `ambient` then gives the
+    /// current and the wind there. All are found before any is read, so that the reads overlap.
     #[inline(always)]
-    pub(crate) fn step<S: Simd>(
+    pub(crate) fn step<S: Simd, Place>(
         &self,
         plate: &Plate,
         floe: &mut Lanes<S>,
-        mut ambient: impl FnMut(Pair<S>) -> [Pair<S>; 2],
+        locate: impl Fn(Pair<S>) -> Place,
+        ambient: impl Fn(Pair<S>, &Place) -> [Pair<S>; 2],
     ) {
         /// A step this long forgets the velocity that it starts from, s.
         const SETTLING: f32 = 1e6;
@@ -223,11 +226,18 @@ impl Stepper {
         let (sine, cosine) = (angle * F32s::constant(1.0 / TAU)).sin_cos_turns();
         let zero = F32s::zero();
         let mut samples = heapless::Vec::<_, { Floe::MAX_POINTS }>::new();
-        let (mut water, mut push, mut outflow) = ([zero; 3], [zero; 3], zero);
+        let mut places = heapless::Vec::<_, { Floe::MAX_POINTS }>::new();
         for &[x, y, weight] in plate.points() {
-            let (arm, weight) = (times([splat(x), splat(y)], [cosine, sine]), splat(weight));
-            let [ocean, wind] = ambient([arm[0] * splat(gyration), arm[1] * splat(gyration)]);
-            _ = samples.push(Sample { arm, weight, ocean });
+            let arm = times([splat(x), splat(y)], [cosine, sine]);
+            _ = samples.push(Sample { arm, weight, ocean: [zero; 2] });
+            _ = places.push(locate([arm[0] * splat(gyration), arm[1] * splat(gyration)]));
+        }
+        let (mut water, mut push, mut outflow) = ([zero; 3], [zero; 3], zero);
+        for (sample, place) in samples.iter_mut().zip(&places) {
+            let (arm, weight) = (sample.arm, splat(sample.weight));
+            let [ocean, wind] =
+                ambient([arm[0] * splat(gyration), arm[1] * splat(gyration)], place);
+            sample.ocean = ocean;
             let pressure = weight * air_drag * dot(wind, wind).sqrt();
             for (sums, scale, flow) in [(&mut water, weight, ocean), (&mut push, pressure, wind)] {
                 sums[0] = scale.mul_add(flow[0], sums[0]);

@@ -1,11 +1,11 @@
 //! How floes come, go and are screened, and how they feel a known wind.
 
 use crate::world::{BOX_M, DAY, World, currents, ellipse, saved, small, with_engine};
-use nilas::ErrorKind;
 use nilas::engine::{Config, Eddies, Engine, Fate, FloeId, OceanId, Outcome, Sighting};
 use nilas::floe::{Field, Floe, Shape};
 use nilas::modes::Model;
 use nilas::qg::Layer;
+use nilas::{ErrorKind, Isa};
 
 fn show(engine: &mut Engine<'_>, sighting: Sighting) -> Outcome {
     let mut outcomes = [Outcome::default()];
@@ -44,6 +44,35 @@ fn a_known_wind_gives_the_closed_form_drift_around_the_box() {
                 }
             }
         });
+    }
+}
+
+/// Vectors finish the rows of so large a grid as floes come to need them. Scalars finish all first.
+#[test]
+fn floes_feel_the_same_water_on_a_grid_too_large_for_the_caches() {
+    let run = |isa| {
+        let mut config = small();
+        (config.isa, config.members, config.min_grid_points) = (isa, 16, 400);
+        (config.origin_m, config.ocean_step_s) = ([0.0, -0.3 * BOX_M], DAY / 2.0);
+        with_engine(&config, |engine| {
+            let drifter = Floe::new(Shape::Point, 1.0).unwrap();
+            let ids = [(ellipse(), -0.3), (drifter, -0.301), (ellipse(), 0.1), (drifter, 0.4)].map(
+                |(floe, y)| {
+                    let id = engine.add_floe(&floe).unwrap();
+                    show(engine, Sighting::at(id, [0.5 * BOX_M, y * BOX_M]));
+                    id
+                },
+            );
+            engine.advance(DAY, None).unwrap();
+            ids.map(|id| engine.floe(id).unwrap())
+        })
+    };
+    for (wide, scalar) in run(Isa::detect()).into_iter().zip(run(Isa::Scalar)) {
+        assert!(scalar.spread.position[1] > 2e3);
+        for (wide, scalar) in [(wide.mean, scalar.mean), (wide.spread, scalar.spread)] {
+            assert!((wide.position[1] - scalar.position[1]).abs() < 0.05, "{wide:?} {scalar:?}");
+            assert!((wide.angle - scalar.angle).abs() < 1e-5, "{wide:?} {scalar:?}");
+        }
     }
 }
 

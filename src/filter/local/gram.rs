@@ -2,7 +2,7 @@
 //!
 //! Neighbouring sites see nearly the same observations, so each site adds only a row or two. When
 //! all the observations fit, every product is computed once a job. Otherwise the table starts
-//! afresh when it has grown a few times larger than a site's need.
+//! afresh when it has grown a few times larger than a site's need, or holds little of it.
 
 use crate::filter::problem::{Observed, Sizes};
 use crate::numerics::arena::Arena;
@@ -15,6 +15,8 @@ pub(super) struct GramCache<'w> {
     /// The observation in each slot; the first `count` are in use.
     held: &'w mut [u32],
     count: usize,
+    /// The most observations of any site since the table started afresh.
+    largest_need: usize,
     /// The slot of each observation, true only where `held` agrees, so it is never cleared.
     slots: &'w mut [u32],
     /// The slots of the present site.
@@ -31,6 +33,7 @@ impl<'w> GramCache<'w> {
             products: arena.take_table(capacity, capacity),
             held: arena.take(capacity),
             count: 0,
+            largest_need: 0,
             slots: arena.take(sizes.max_observations),
             wanted: arena.take(order),
         }
@@ -55,24 +58,37 @@ impl<'w> GramCache<'w> {
     ) {
         let capacity = self.held.len();
         if !self.has_room_for(observed.positions.len()) {
+            self.largest_need = self.largest_need.max(picks.len());
             let missing = picks.iter().filter(|&&pick| !self.holds(pick)).count();
-            if missing > 0 && self.count + missing > capacity.min(3 * picks.len()) {
-                self.count = 0;
+            let is_crowded = self.count + missing > capacity.min(3 * self.largest_need);
+            if missing > 0 && (is_crowded || 4 * missing > 3 * picks.len()) {
+                (self.count, self.largest_need) = (0, picks.len());
             }
         }
+        let mut done = self.count;
         for (at, &pick) in picks.iter().enumerate() {
             if !self.holds(pick) {
-                let slot = self.count;
-                (self.held[slot], self.slots[pick as usize]) = (pick, slot as u32);
+                (self.held[self.count], self.slots[pick as usize]) = (pick, self.count as u32);
                 self.count += 1;
-                let row = &observed.anomalies[pick as usize * observed.stride..][..width];
-                let (above, products) = self.products.split_at_mut(slot * capacity);
-                observed.picked(width, &self.held[..=slot]).project::<S>(row, products);
-                for (row, &product) in above.chunks_exact_mut(capacity).zip(&*products) {
-                    row[slot] = product;
-                }
             }
             self.wanted[at] = self.slots[pick as usize];
+        }
+        // Observations that follow each other, as those of one place do, share a pass.
+        for run in self.held[done..self.count].chunk_by(|a, b| a + 1 == *b) {
+            let (stride, end) = (observed.stride, done + run.len());
+            let rows = &observed.anomalies[run[0] as usize * stride..][..run.len() * stride];
+            let (above, products) = self.products.split_at_mut(done * capacity);
+            observed.picked(width, &self.held[..end]).project_spaced::<S>(
+                rows,
+                products,
+                [stride, capacity],
+            );
+            for (slot, row) in above.chunks_exact_mut(capacity).enumerate() {
+                for (new, entry) in row[done..end].iter_mut().enumerate() {
+                    *entry = products[new * capacity + slot];
+                }
+            }
+            done = end;
         }
         vectorized!(S, self.gather::<S>(scales, packed));
     }

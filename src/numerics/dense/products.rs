@@ -25,19 +25,29 @@ impl<'a> Picked<'a> {
 
     /// `products[r][k]` = `rows[r]` · picked row `k`.
     pub(crate) fn project<S: Simd>(self, rows: &[f64], products: &mut [f64]) {
+        self.project_spaced::<S>(rows, products, [self.width, self.picks.len()]);
+    }
+
+    /// The same, where the rows of `rows` and of `products` lie so many values apart.
+    pub(crate) fn project_spaced<S: Simd>(
+        self,
+        rows: &[f64],
+        products: &mut [f64],
+        pitches: [usize; 2],
+    ) {
         vectorized!(S, {
-            let count = rows.len() / self.width;
+            let count = rows.len() / pitches[0];
             for first in (0..self.picks.len()).step_by(4) {
                 let mut done = 0;
                 while done < count {
-                    let rows = &rows[done * self.width..];
-                    let products = &mut products[done * self.picks.len()..];
+                    let rows = &rows[done * pitches[0]..];
+                    let products = &mut products[done * pitches[1]..];
                     done += match count - done {
                         4.. if has_many_registers::<S>() => {
-                            self.project_tile::<S, 4>(first, rows, products)
+                            self.project_tile::<S, 4>(first, rows, products, pitches)
                         }
-                        2.. => self.project_tile::<S, 2>(first, rows, products),
-                        _ => self.project_tile::<S, 1>(first, rows, products),
+                        2.. => self.project_tile::<S, 2>(first, rows, products, pitches),
+                        _ => self.project_tile::<S, 1>(first, rows, products, pitches),
                     };
                 }
             }
@@ -50,6 +60,7 @@ impl<'a> Picked<'a> {
         first: usize,
         rows: &[f64],
         products: &mut [f64],
+        pitches: [usize; 2],
     ) -> usize {
         let (length, count) = (self.width / F64s::<S>::LANES, self.picks.len());
         let (mut picked, mut own) = ([&[][..]; 4], [&[][..]; R]);
@@ -57,7 +68,7 @@ impl<'a> Picked<'a> {
             picked[k] = self.part::<S>(self.picks[(first + k).min(count - 1)], 0, length);
         }
         for r in 0..R {
-            own[r] = &vectors::<S>(&rows[r * self.width..][..self.width])[..length];
+            own[r] = &vectors::<S>(&rows[r * pitches[0]..][..self.width])[..length];
         }
         let mut sums = [[F64s::<S>::zero(); 4]; R];
         for at in 0..length {
@@ -69,7 +80,7 @@ impl<'a> Picked<'a> {
         }
         for r in 0..R {
             for k in 0..4 {
-                products[r * count + (first + k).min(count - 1)] = sums[r][k].sum();
+                products[r * pitches[1] + (first + k).min(count - 1)] = sums[r][k].sum();
             }
         }
         R

@@ -119,30 +119,6 @@ impl<'w, T: Real> Fft<'w, T> {
         self.finish(scratch, Direction::Forward, values, spectrum);
     }
 
-    /// Sums c(kx, ky) exp(+2πi (kx x + ky y)/n) in place, on a grid stored at `y * pitch + x`.
-    ///
-    /// Only entries with |kx|, |ky| ≤ `reach` are read. An odd `pitch` suits the caches best.
-    pub(crate) fn inverse_2d<V: Vector<Scalar = T>>(
-        &self,
-        grid: &mut [[V; 2]],
-        pitch: usize,
-        reach: usize,
-        scratch: &mut [[V; 2]],
-    ) {
-        Rectangle { x: self, y: self, pitch, reach: [reach; 2] }.inverse(grid, scratch);
-    }
-
-    /// The transform of opposite sign. Only entries with |kx|, |ky| ≤ `reach` are valid afterwards.
-    pub(crate) fn forward_2d<V: Vector<Scalar = T>>(
-        &self,
-        grid: &mut [[V; 2]],
-        pitch: usize,
-        reach: usize,
-        scratch: &mut [[V; 2]],
-    ) {
-        Rectangle { x: self, y: self, pitch, reach: [reach; 2] }.forward(grid, scratch);
-    }
-
     /// The indices of the wavenumbers with |k| ≤ `reach`.
     fn within(&self, reach: usize) -> impl Iterator<Item = usize> {
         let n = self.n;
@@ -150,7 +126,7 @@ impl<'w, T: Real> Fft<'w, T> {
     }
 }
 
-/// Transforms in place of a grid stored at `y * pitch + x`, whose sides may differ.
+/// Transforms in place of a grid stored at `y * pitch + x`. An odd `pitch` suits the caches best.
 pub(crate) struct Rectangle<'a, T: Real> {
     pub(crate) x: &'a Fft<'a, T>,
     pub(crate) y: &'a Fft<'a, T>,
@@ -160,6 +136,7 @@ pub(crate) struct Rectangle<'a, T: Real> {
 }
 
 impl<T: Real> Rectangle<'_, T> {
+    /// Sums c(kx, ky) exp(+2πi (kx x + ky y)/n). Only entries within the reach are read.
     pub(crate) fn inverse<V: Vector<Scalar = T>>(
         &self,
         grid: &mut [[V; 2]],
@@ -174,6 +151,7 @@ impl<T: Real> Rectangle<'_, T> {
         }
     }
 
+    /// The transform of opposite sign. Only entries within the reach are valid afterwards.
     pub(crate) fn forward<V: Vector<Scalar = T>>(
         &self,
         grid: &mut [[V; 2]],

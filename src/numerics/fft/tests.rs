@@ -106,7 +106,8 @@ fn check_grid<V: Vector<Scalar = f32>>(n: usize, reach: usize) {
         let mut scratch = dirty(Fft::<f32>::scratch_len(n));
         kept().for_each(|(x, y)| grid[y * pitch + x] = spectrum[y * pitch + x]);
 
-        fft.inverse_2d(&mut grid, pitch, reach, &mut scratch);
+        let square = Rectangle { x: fft, y: fft, pitch, reach: [reach; 2] };
+        square.inverse(&mut grid, &mut scratch);
         for (x, y) in (0..n).map(|y| ((5 * y + 1) % n, y)) {
             let own = y % V::LANES;
             let expected = naive_sum(kept().map(|(kx, ky)| {
@@ -115,7 +116,7 @@ fn check_grid<V: Vector<Scalar = f32>>(n: usize, reach: usize) {
             assert_near(lane(grid[y * pitch + x], own), expected, 5e-5);
         }
 
-        fft.forward_2d(&mut grid, pitch, reach, &mut scratch);
+        square.forward(&mut grid, &mut scratch);
         for at in kept().map(|(x, y)| y * pitch + x) {
             let found = lane(grid[at], at % V::LANES).map(|part| part / (n * n) as f64);
             assert_near(found, lane(spectrum[at], at % V::LANES), 2e-6);

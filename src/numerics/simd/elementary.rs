@@ -20,6 +20,17 @@ impl<S: Simd> F32s<S> {
         cast::<_, U32s<S>>(self + Self::splat(ROUNDER)) - U32s::splat(ROUNDER.to_bits())
     }
 
+    /// The least and the greatest lane. Those that hold NaN do not count.
+    #[inline(always)]
+    pub(crate) fn bounds(self) -> [f32; 2] {
+        let (top, bottom) = (Self::splat(f32::MAX), Self::splat(f32::MIN));
+        let (lows, highs) = (
+            Self::select(self.less(top), self, top),
+            Self::select(bottom.less(self), self, bottom),
+        );
+        [lows.least(), highs.greatest()]
+    }
+
     /// The polynomial with `coefficients`, highest power first.
     #[inline(always)]
     pub(crate) fn polynomial<const N: usize>(self, coefficients: [f64; N]) -> Self {

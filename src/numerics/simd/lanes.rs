@@ -258,6 +258,18 @@ floating! {
     sqrt() sqrt_f64s, abs() abs_f64s, min(other) min_f64s, max(other) max_f64s
 }
 
+impl<S: Simd> F32s<S> {
+    #[inline(always)]
+    pub(super) fn least(self) -> f32 {
+        token::<S>().reduce_min_f32s(self.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn greatest(self) -> f32 {
+        token::<S>().reduce_max_f32s(self.0)
+    }
+}
+
 impl<S: Simd> U32s<S> {
     #[inline(always)]
     pub(crate) fn splat(value: u32) -> Self {

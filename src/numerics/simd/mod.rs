@@ -7,10 +7,12 @@
 //! plain `for` loops are safe.
 
 mod elementary;
+mod gather;
 mod lanes;
 mod prefetch;
 mod shuffle;
 
+pub(crate) use gather::Fours;
 pub(crate) use lanes::{F32s, F64s, Real, U32s, Vector, enter};
 pub(crate) use prefetch::prefetch;
 pub(crate) use pulp::Simd;
@@ -73,6 +75,12 @@ impl Isa {
             return Ok(());
         }
         Err(Error::new(ErrorKind::Unsupported, "isa", "this processor lacks that instruction set"))
+    }
+
+    /// The set for a batch of only so many `members`. Half-empty AVX-512 vectors give way to AVX2,
+    /// which has the same bits in each lane.
+    pub(crate) fn for_members(self, members: usize) -> Self {
+        if self == Self::Avx512 && members <= Self::Avx2.lanes::<f32>() { Self::Avx2 } else { self }
     }
 
     /// How many `T` fit one vector.

@@ -1,98 +1,10 @@
-//! Moves between lanes, which pulp does not offer portably: gathers and transposes.
+//! Transposes a square of vectors, which pulp does not offer portably.
 
 #![allow(unsafe_code)]
 
-use super::{F32s, Simd, U32s, Vector};
+use super::Vector;
 #[cfg(target_arch = "x86_64")]
 use {bytemuck::cast, core::arch::x86_64::*};
-
-impl<S: Simd> F32s<S> {
-    /// `table[index]` in each lane. An index past the end reads the last entry.
-    #[inline(always)]
-    pub(crate) fn gather(table: &[f32], index: U32s<S>) -> Self {
-        let index = within(table, 1, index);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: the indices lie within `table`, and only `dispatch!` names a vector this wide,
-        // after detecting its instructions.
-        unsafe {
-            match Self::LANES {
-                16 => return cast(_mm512_i32gather_ps::<4>(cast(index), table.as_ptr())),
-                8 => return cast(_mm256_i32gather_ps::<4>(table.as_ptr(), cast(index))),
-                _ => {}
-            }
-        }
-        let mut values = Self::zero();
-        for (value, &index) in values.lanes_mut().iter_mut().zip(indices(&index)) {
-            *value = table[index as usize];
-        }
-        values
-    }
-
-    /// The four entries from `table[index]` on, in each lane; the last four for an index too large.
-    /// One load a lane and a few shuffles cost far less than four gathers.
-    #[inline(always)]
-    pub(crate) fn gather_fours(table: &[f32], index: U32s<S>) -> [Self; 4] {
-        let index = within(table, 4, index);
-        let (indices, mut fours) = (indices(&index), [Self::zero(); 4]);
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: as in `gather`.
-        unsafe {
-            // Each quarter of a vector gets one lane's entries; then the quarters are transposed.
-            macro_rules! load {
-                ($lane:expr) => {
-                    _mm_loadu_ps(table.as_ptr().add(indices[$lane] as usize))
-                };
-            }
-            macro_rules! transposed {
-                ($low:ident, $high:ident, $shuffle:ident) => {{
-                    let [a, b, c, d] =
-                        [cast(fours[0]), cast(fours[1]), cast(fours[2]), cast(fours[3])];
-                    let (p, q, r, s) = ($low(a, b), $low(c, d), $high(a, b), $high(c, d));
-                    [
-                        cast($shuffle::<0x44>(p, q)),
-                        cast($shuffle::<0xee>(p, q)),
-                        cast($shuffle::<0x44>(r, s)),
-                        cast($shuffle::<0xee>(r, s)),
-                    ]
-                }};
-            }
-            if Self::LANES == 16 {
-                for (lane, four) in fours.iter_mut().enumerate() {
-                    let low = _mm512_castps256_ps512(_mm256_set_m128(load!(lane + 4), load!(lane)));
-                    *four = cast(_mm512_insertf32x8::<1>(
-                        low,
-                        _mm256_set_m128(load!(lane + 12), load!(lane + 8)),
-                    ));
-                }
-                return transposed!(_mm512_unpacklo_ps, _mm512_unpackhi_ps, _mm512_shuffle_ps);
-            }
-            if Self::LANES == 8 {
-                for (lane, four) in fours.iter_mut().enumerate() {
-                    *four = cast(_mm256_set_m128(load!(lane + 4), load!(lane)));
-                }
-                return transposed!(_mm256_unpacklo_ps, _mm256_unpackhi_ps, _mm256_shuffle_ps);
-            }
-        }
-        for (lane, &index) in indices.iter().enumerate() {
-            for (vector, &value) in fours.iter_mut().zip(&table[index as usize..][..4]) {
-                vector.lanes_mut()[lane] = value;
-            }
-        }
-        fours
-    }
-}
-
-/// `index`, lowered where needed so that `count` entries from it lie in `table`.
-#[inline(always)]
-fn within<S: Simd>(table: &[f32], count: usize, index: U32s<S>) -> U32s<S> {
-    assert!(table.len() >= count);
-    index.min(U32s::splat((table.len() - count).min(i32::MAX as usize) as u32))
-}
-
-#[inline(always)]
-fn indices<S: Simd>(index: &U32s<S>) -> &[u32] {
-    bytemuck::cast_slice(core::slice::from_ref(index))
-}
 
 /// Alternates the lanes of `a` and `b`: `a0 b0 a1 b1 …`, over two vectors.
 #[inline(always)]

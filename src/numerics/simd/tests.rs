@@ -36,11 +36,12 @@ fn gather_reads_the_table_and_clamps() {
             for (lane, &value) in values.lanes().iter().enumerate() {
                 assert_eq!(value, table[(lane + 2).min(4)]);
             }
-            let long: [f32; 40] = core::array::from_fn(|index| index as f32);
-            let fours = F32s::<S>::gather_fours(&long, U32s::lane_numbers() * U32s::splat(3));
+            let long: [f32; 48] = core::array::from_fn(|index| index as f32);
+            let shares = F32s::<S>::load(&core::array::from_fn::<_, 16, _>(|lane| lane as f32 / 16.0));
+            let fours = Fours::new(&long, U32s::lane_numbers() * U32s::splat(3), 8).blend(shares);
             for (offset, four) in fours.iter().enumerate() {
                 for (lane, &value) in four.lanes().iter().enumerate() {
-                    assert_eq!(value, long[(3 * lane).min(36) + offset]);
+                    assert_eq!(value, long[(3 * lane).min(36) + offset] + 0.5 * lane as f32);
                 }
             }
         });
