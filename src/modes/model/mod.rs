@@ -12,7 +12,7 @@ pub use write::ModelWriter;
 use super::ModeSet;
 use super::process::{OceanMode, Process};
 use crate::error::Error;
-use row::{Key, WIND_MODES};
+use row::{Key, MEAN_WINDS, WIND_MODES};
 use text::{Words, bad, lines};
 
 /// The first word of a model file.
@@ -24,6 +24,10 @@ const MOST_BYTES: usize = 1 << 25;
 const MOST_ROWS: usize = 1 << 14;
 /// The limits of a box's side, m.
 pub(super) const BOXES: [f64; 2] = [1.0, 1e8];
+
+const REPEATED: &str = "an earlier line gives this mode other values";
+const EMPTY: &str = "a model needs an `ocean` or a `wind` row";
+const HALF_A_WIND: &str = "a wind needs both rows `wind u 0 0` and `wind v 0 0`";
 
 /// The stochastic modes of an ocean and a wind: a checked view of a model file's text.
 ///
@@ -59,12 +63,6 @@ impl Model<'static> {
             has_lower_layer: true,
         };
         Self { text: BUILTIN, ocean, wind: BUILTIN }
-    }
-}
-
-impl Default for Model<'_> {
-    fn default() -> Self {
-        Model::builtin()
     }
 }
 
@@ -162,8 +160,6 @@ impl Ocean<'_> {
     }
 }
 
-const REPEATED: &str = "an earlier line gives this mode other values";
-
 /// What `parse` has seen so far.
 #[derive(Default)]
 struct Survey<'a> {
@@ -233,12 +229,12 @@ impl<'a> Survey<'a> {
             return Err(bad("the file stops before its `end` line, so it may be cut short"));
         }
         if self.rows == 0 {
-            return Err(bad("a model needs an `ocean` or a `wind` row"));
+            return Err(bad(EMPTY));
         }
         let mut model = Model { text, ..Model::builtin() };
         if self.wind.iter().any(Option::is_some) {
-            if self.wind[0].is_none() || self.wind[3].is_none() {
-                return Err(bad("a wind needs both rows `wind u 0 0` and `wind v 0 0`"));
+            if MEAN_WINDS.iter().any(|&slot| self.wind[slot].is_none()) {
+                return Err(bad(HALF_A_WIND));
             }
             model.wind = text;
         }

@@ -3,6 +3,8 @@
 //! Each mode owns a square cell of the wavenumber plane, and its kinetic energy is spread evenly
 //! over that cell. A new mode collects the energy in its own cell, so the rms speed is kept. Rates
 //! and the layers' coupling are means weighted by energy; the noise is the largest contributor's.
+//! The layers' covariance is thus kept, but modes that merge with different phases explain less of
+//! the lower layer together than they did apart.
 
 use super::Ocean;
 use crate::modes::complex::{Complex, ZERO};

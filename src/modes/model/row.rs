@@ -3,21 +3,22 @@
 
 use super::text::{Words, bad, lines, split_line};
 use crate::error::Error;
+use crate::modes::DAY_S;
 use crate::modes::complex::polar;
 use crate::modes::process::{Lower, Noise, OceanMode, Process};
 use crate::modes::table::{CEILING, Form, Table};
 
-/// A file's rates are per day, which reads better than per second.
-pub(super) const DAY: f64 = 86_400.0;
 /// The largest |kx| or |ky|.
 const FARTHEST: i32 = 64;
 pub(super) const WIND_MODES: [(&str, [i32; 2]); 6] =
     [("u", [0, 0]), ("u", [1, 0]), ("u", [0, 1]), ("v", [0, 0]), ("v", [1, 0]), ("v", [0, 1])];
+/// Where in `WIND_MODES` the two means are.
+pub(super) const MEAN_WINDS: [usize; 2] = [0, 3];
 const FORMS: [(&str, Form); 3] =
     [("marginal", Form::Marginal), ("radial", Form::Radial), ("joint", Form::Joint)];
 
 const LARGEST_VARIANCE: f64 = 1e20;
-/// Per day.
+/// A file's rates are per day, which reads better than per second.
 const RATES: [f64; 2] = [1e-6, 1e6];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +26,19 @@ pub(super) enum Key {
     Ocean([i32; 2]),
     /// The index in `WIND_MODES`.
     Wind(usize),
+}
+
+/// How many different keys there are.
+pub(super) const KEYS: usize = Key::Ocean([FARTHEST; 2]).index() + 1;
+
+impl Key {
+    /// A number below `KEYS` that no other key has.
+    pub(super) const fn index(self) -> usize {
+        match self {
+            Self::Wind(slot) => slot,
+            Self::Ocean([kx, ky]) => WIND_MODES.len() + (kx * (2 * FARTHEST + 1) + ky) as usize,
+        }
+    }
 }
 
 fn wavenumber(words: &mut Words<'_>) -> Result<[i32; 2], Error> {
@@ -52,8 +66,8 @@ fn key(words: &mut Words<'_>) -> Result<Key, Error> {
 fn statistics(words: &mut Words<'_>) -> Result<Process, Error> {
     Ok(Process::complex(
         words.number("model variance", 0.0, LARGEST_VARIANCE)?,
-        words.number("model damping", RATES[0], RATES[1])? / DAY,
-        words.number("model frequency", -RATES[1], RATES[1])? / DAY,
+        words.number("model damping", RATES[0], RATES[1])? / DAY_S,
+        words.number("model frequency", -RATES[1], RATES[1])? / DAY_S,
     ))
 }
 

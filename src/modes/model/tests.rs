@@ -1,8 +1,8 @@
-use super::row::DAY;
 use super::*;
-use crate::modes::{Noise, NoiseKind};
+use crate::modes::{DAY_S, Noise, NoiseKind};
 use core::f64::consts::TAU;
-use std::{string::String, vec::Vec};
+use std::string::{String, ToString};
+use std::vec::Vec;
 
 const FIXTURE: &str = include_str!("../../../tests/fixtures/model_v1.txt");
 
@@ -32,8 +32,11 @@ fn version_1_reads_as_it_always_has() {
     let ocean = modes(&model, 3, 100e3);
     let mode = |wanted| ocean.iter().find(|(k, _)| *k == wanted).unwrap().1;
     let OceanMode { upper, lower } = mode([1, 0]);
-    assert_eq!(upper, Process::complex(4e4, 0.05 / DAY, -0.2 / DAY));
-    assert_eq!((lower.variance, lower.damping, lower.frequency), (1e4, 0.06 / DAY, -0.19 / DAY));
+    assert_eq!(upper, Process::complex(4e4, 0.05 / DAY_S, -0.2 / DAY_S));
+    assert_eq!(
+        (lower.variance, lower.damping, lower.frequency),
+        (1e4, 0.06 / DAY_S, -0.19 / DAY_S)
+    );
     assert!((lower.regression[0] - 0.4 * 0.5_f64.cos()).abs() < 1e-12);
     assert!((lower.regression[1] - 0.4 * 0.5_f64.sin()).abs() < 1e-12);
     assert!((lower.residual - 3600.0).abs() < 1e-6);
@@ -53,45 +56,70 @@ fn what_is_written_reads_back_the_same() {
     writer.comment("two\rlines\nend").unwrap();
     writer.ocean(100e3, ocean.iter().map(|(k, mode)| (*k, mode.with_shared_noise()))).unwrap();
     writer.wind(&wind[..3], &wind[3..]).unwrap();
-    assert!(writer.wind(&wind[1..3], &wind[3..]).is_err());
-    assert!(writer.ocean(100e3, [([-1, 0], wind[1])]).is_err());
     let text = writer.finish().unwrap();
     let again = Model::parse(&text).unwrap();
     assert_eq!((modes(&again, 3, 100e3), again.wind()), (ocean, wind));
 }
 
 #[test]
-fn another_box_keeps_the_speed_the_scales_and_the_times() {
-    let statistics = |cutoff, box_m: f64| {
-        let mut sums = [0.0; 6];
-        for ([kx, ky], OceanMode { upper, lower }) in modes(&Model::builtin(), cutoff, box_m) {
-            let k = f64::from(kx).hypot(ky.into()) * TAU / box_m;
-            let lower_share = (lower.variance - lower.residual) / upper.variance.max(1e-300);
-            let sideways = if kx == 0 { 0.0 } else { upper.frequency };
-            let terms = [
-                1.0,
-                k,
-                upper.damping,
-                sideways,
-                lower_share,
-                lower.variance / upper.variance.max(1e-300),
-            ];
-            sums.iter_mut()
-                .zip(terms)
-                .for_each(|(sum, term)| *sum += k * k * upper.variance * term);
-        }
-        sums
+fn the_writer_refuses_what_the_reader_would() {
+    type Writer = ModelWriter<String>;
+    let [mean, wave, ..] = Model::builtin().wind();
+    let refusal = |write: &dyn Fn(&mut Writer) -> Result<(), Error>| {
+        let mut writer = Writer::new(String::new()).unwrap();
+        write(&mut writer).and_then(|()| writer.finish()).unwrap_err().to_string()
     };
-    // Merging modes whose lower layers differ in phase loses a little of the explained energy.
-    let own = statistics(17, 200e3);
+    let one_mode = |writer: &mut Writer, box_m| writer.ocean(box_m, [([1, 0], wave)]);
+    for (message, words) in [
+        (refusal(&|_| Ok(())), EMPTY),
+        (refusal(&|writer| writer.ocean(1e5, [([-1, 0], wave)])), "needs kx > 0"),
+        (refusal(&|writer| writer.ocean(1e5, [([64, 64], wave); 2])), "only once"),
+        (refusal(&|writer| one_mode(writer, 1e5).and(one_mode(writer, 2e5))), "already 100000"),
+        (refusal(&|writer| writer.wind(&[wave], &[mean])), "must be real"),
+        (refusal(&|writer| writer.wind(&[mean], &[wave]).or(Ok(()))), HALF_A_WIND),
+    ] {
+        assert!(message.contains(words), "{message}");
+    }
+}
+
+/// Sums over the built-in ocean's modes of the upper layer's kinetic energy times `weight`.
+fn weighted_energy(cutoff: u16, box_m: f64, weight: fn(f64, [i32; 2], &OceanMode) -> f64) -> f64 {
+    let term = |(waves @ [kx, ky], mode): ([i32; 2], OceanMode)| {
+        let k = f64::from(kx).hypot(ky.into()) * TAU / box_m;
+        k * k * mode.upper.variance * weight(k, waves, &mode)
+    };
+    let all = modes(&Model::builtin(), cutoff, box_m).into_iter();
+    all.filter(|(_, mode)| mode.upper.variance > 0.0).map(term).sum()
+}
+
+#[test]
+fn another_box_keeps_the_speed_the_scales_the_times_and_the_layers_covariance() {
+    let error = |cutoff, box_m, weight| {
+        (weighted_energy(cutoff, box_m, weight) / weighted_energy(17, 200e3, weight) - 1.0).abs()
+    };
     for (cutoff, box_m) in [(40, 450e3), (20, 210e3), (13, 130e3)] {
-        let resampled = statistics(cutoff, box_m);
-        for ((new, old), tolerance) in
-            resampled.iter().zip(own).zip([1e-6, 0.05, 1e-6, 0.03, 0.1, 1e-6])
-        {
-            assert!((new / old - 1.0).abs() < tolerance, "{box_m}: {resampled:?} {own:?}");
-        }
+        let error = |weight| error(cutoff, box_m, weight);
+        assert!(error(|_, _, _| 1.0) < 1e-6);
+        assert!(error(|_, _, mode| mode.upper.damping) < 1e-6);
+        assert!(error(|_, _, mode| mode.lower.variance / mode.upper.variance) < 1e-6);
+        assert!(error(|_, _, mode| mode.lower.regression[0]) < 1e-6);
+        // These two depend on where in its cell a mode lies.
+        assert!(error(|k, _, _| k) < 0.05);
+        assert!(error(|_, [kx, _], mode| if kx == 0 { 0.0 } else { mode.upper.frequency }) < 0.03);
     }
     // Most of the energy is in eddies too large for this box.
-    assert!((statistics(4, 25e3)[0] / own[0] - 1.0).abs() < 1e-6);
+    assert!(error(4, 25e3, |_, _, _| 1.0) < 1e-6);
+}
+
+/// Two modes of equal energy, whose lower layers lead and lag by 0.5 rad, fall into one cell.
+#[test]
+fn merged_modes_have_the_regression_of_their_sum() {
+    let text = "nilas-model 1\nbox_m 300000\n\
+        ocean 2 0 9 1 0 lower 9 1 0 1 0.5\n\
+        ocean 3 0 4 1 0 lower 4 1 0 1 -0.5\nend";
+    let merged = modes(&Model::parse(text).unwrap(), 2, 100e3);
+    let (_, OceanMode { upper, lower }) = merged.iter().find(|(k, _)| *k == [1, 0]).unwrap();
+    let found = [upper.variance, lower.regression[0], lower.regression[1], lower.residual];
+    let expected = [8.0, 0.5_f64.cos(), 0.0, 8.0 * 0.5_f64.sin().powi(2)];
+    assert!(found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-12), "{found:?}");
 }

@@ -1,9 +1,10 @@
 //! Writes model files.
 
-use super::row::{self, DAY, WIND_MODES};
-use super::text::lines;
-use super::{BOXES, MAGIC, VERSION};
+use super::row::{self, KEYS, Key, MEAN_WINDS, WIND_MODES};
+use super::text::{bad, lines};
+use super::{BOXES, EMPTY, HALF_A_WIND, MAGIC, VERSION};
 use crate::error::{Error, ErrorKind, check};
+use crate::modes::DAY_S;
 use crate::modes::complex::{Complex, angle, magnitude, without_rounding};
 use crate::modes::process::{Noise, Process};
 use core::fmt::{self, Write};
@@ -11,12 +12,16 @@ use core::fmt::{self, Write};
 /// Holds the longest row, which has a joint table.
 type Row = heapless::String<1400>;
 
-/// Writes a model file's text. Each row is checked as a reader would check it before it is written.
+/// Writes a model file's text, and refuses whatever [`Model::parse`](super::Model::parse) would.
 ///
-/// A refusal by the writer underneath is `ShortBuffer`.
+/// A call that fails has written the rows before the one at fault. A refusal by the writer
+/// underneath is `ShortBuffer`.
 #[derive(Debug)]
 pub struct ModelWriter<W> {
     out: W,
+    box_m: Option<f64>,
+    /// A bit for each mode that has a row.
+    written: [u8; KEYS.div_ceil(8)],
 }
 
 fn refused(_: fmt::Error) -> Error {
@@ -27,7 +32,7 @@ impl<W: Write> ModelWriter<W> {
     /// Writes the first line.
     pub fn new(mut out: W) -> Result<Self, Error> {
         writeln!(out, "{MAGIC} {VERSION}").map_err(refused)?;
-        Ok(Self { out })
+        Ok(Self { out, box_m: None, written: [0; _] })
     }
 
     /// Writes a note for people, of any number of lines.
@@ -45,7 +50,12 @@ impl<W: Write> ModelWriter<W> {
         modes: impl IntoIterator<Item = ([i32; 2], Process)>,
     ) -> Result<(), Error> {
         check::within("box_m", box_m, BOXES[0], BOXES[1])?;
+        if let Some(earlier) = self.box_m.filter(|&earlier| earlier != box_m) {
+            let error = Error::new(ErrorKind::OutOfRange, "box_m", "the model's is already");
+            return Err(error.value(box_m).limit(earlier));
+        }
         writeln!(self.out, "box_m {box_m}").map_err(refused)?;
+        self.box_m = Some(box_m);
         self.comment(
             "ocean kx ky variance(m4/s2) damping(/day) frequency(rad/day)\n  \
              [lower variance damping frequency coherence phase(rad)] kurtosis K [noise]",
@@ -74,8 +84,19 @@ impl<W: Write> ModelWriter<W> {
 
     /// Writes the last line and gives back the writer underneath.
     pub fn finish(mut self) -> Result<W, Error> {
+        if self.written.iter().all(|&bits| bits == 0) {
+            return Err(bad(EMPTY));
+        }
+        let [has_u, has_v] = MEAN_WINDS.map(|slot| self.has(Key::Wind(slot)));
+        if has_u != has_v {
+            return Err(bad(HALF_A_WIND));
+        }
         writeln!(self.out, "end").map_err(refused)?;
         Ok(self.out)
+    }
+
+    fn has(&self, key: Key) -> bool {
+        self.written[key.index() / 8] & (1 << (key.index() % 8)) != 0
     }
 
     fn row(
@@ -90,8 +111,13 @@ impl<W: Write> ModelWriter<W> {
         }
         let mut text = Row::new();
         text.write_fmt(key).and_then(|()| write_process(&mut text, process)).map_err(refused)?;
-        row::parse(&text)?;
-        writeln!(self.out, "{text}").map_err(refused)
+        let (key, _) = row::parse(&text)?;
+        if self.has(key) {
+            return Err(bad("a mode may be written only once"));
+        }
+        writeln!(self.out, "{text}").map_err(refused)?;
+        self.written[key.index() / 8] |= 1 << (key.index() % 8);
+        Ok(())
     }
 }
 
@@ -112,7 +138,7 @@ fn write_numbers(out: &mut Row, numbers: &[f64]) -> fmt::Result {
 }
 
 fn write_process(out: &mut Row, process: &Process) -> fmt::Result {
-    write_numbers(out, &[process.variance, process.damping * DAY, process.frequency * DAY])?;
+    write_numbers(out, &[process.variance, process.damping * DAY_S, process.frequency * DAY_S])?;
     if process.mean != [0.0; 2] {
         out.write_str(" mean")?;
         write_numbers(out, &process.mean[..process.values()])?;
@@ -121,7 +147,7 @@ fn write_process(out: &mut Row, process: &Process) -> fmt::Result {
         let regression = Complex::new(lower.regression[0], lower.regression[1]);
         let coherence = magnitude(regression) * libm::sqrt(process.variance / lower.variance);
         out.write_str(" lower")?;
-        write_numbers(out, &[lower.variance, lower.damping * DAY, lower.frequency * DAY])?;
+        write_numbers(out, &[lower.variance, lower.damping * DAY_S, lower.frequency * DAY_S])?;
         write_numbers(out, &[coherence.min(1.0), without_rounding(angle(regression), 1.0)])?;
     }
     write!(out, " kurtosis {:.2}", process.kurtosis)?;
