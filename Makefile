@@ -15,7 +15,8 @@ BUILD := $(CARGO_TARGET_DIR)/c
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 ABI := $(shell sed -n 's/^.define NILAS_ABI_VERSION //p' include/nilas.h)
 SONAME := libnilas.so.$(ABI)
-SHARED := $(SONAME).$(word 2,$(subst ., ,$(VERSION))).$(word 3,$(subst ., ,$(VERSION)))
+# The whole version, so that ldconfig prefers release 1.0.0 to 0.1.0.
+SHARED := $(SONAME).$(VERSION)
 SYSTEM_LIBS := -lpthread -ldl -lm
 ROOT = $(DESTDIR)$(abspath $(PREFIX))
 FILL = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@VERSION@|$(VERSION)|' \

@@ -46,7 +46,8 @@ module nilas_c
   integer(c_int32_t), parameter :: NILAS_INTERNAL = 199
   !> The version of this interface. It changes only if old programs would stop working.
   integer(c_int32_t), parameter :: NILAS_ABI_VERSION = 1
-  !> Instruction set: the widest that the processor runs.
+  !> Instruction set: the widest that the processor runs. One that it lacks is
+  !> NILAS_UNSUPPORTED.
   integer(c_int32_t), parameter :: NILAS_ISA_AUTO = 0
   !> Instruction set: one lane, on any processor.
   integer(c_int32_t), parameter :: NILAS_ISA_SCALAR = 1
@@ -99,18 +100,13 @@ module nilas_c
   !> Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle
   !> distances.
   integer(c_int32_t), parameter :: NILAS_GEOMETRY_SPHERE = 1
-  !> Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice
-  !> that.
-  integer(c_int32_t), parameter :: NILAS_TAPER_GASPARI_COHN = 0
-  !> Taper: one up to and at its length, zero beyond.
-  integer(c_int32_t), parameter :: NILAS_TAPER_HARD = 1
   !> Two-scale reach: what the regressors do not explain, tapered. For a field such as the
   !> ocean.
   integer(c_int32_t), parameter :: NILAS_REACH_LOCAL = 0
   !> Two-scale reach: what the regressors explain, untapered; everything if none of them varies.
   !> For the large-scale cause, such as the wind.
   integer(c_int32_t), parameter :: NILAS_REACH_GLOBAL = 1
-  !> Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels
+  !> Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels
   !> both.
   integer(c_int32_t), parameter :: NILAS_REACH_BOTH = 2
   !> Verdict on an observation: it was assimilated.
@@ -119,6 +115,10 @@ module nilas_c
   integer(c_int32_t), parameter :: NILAS_VERDICT_MISSING = 1
   !> Verdict on an observation: it lay too far from the ensemble's prediction.
   integer(c_int32_t), parameter :: NILAS_VERDICT_OUTLIER = 2
+  !> Taper: Gaspari and Cohn's bell. Its length is the half-width; it is zero from twice that.
+  integer(c_int32_t), parameter :: NILAS_TAPER_GASPARI_COHN = 0
+  !> Taper: one up to and at its length, zero beyond.
+  integer(c_int32_t), parameter :: NILAS_TAPER_HARD = 1
   !> Shape: a drifter of no size, which does not spin. Its extent is empty.
   integer(c_int32_t), parameter :: NILAS_SHAPE_POINT = 0
   !> Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2)
@@ -131,11 +131,11 @@ module nilas_c
   integer(c_int32_t), parameter :: NILAS_LAYER_UPPER = 0
   !> Layer: the one on the sea floor.
   integer(c_int32_t), parameter :: NILAS_LAYER_LOWER = 1
-  !> Kind of QG model: one ocean, with arrays of double.
+  !> Kind of QG model: one ocean, stepped in double precision.
   integer(c_int32_t), parameter :: NILAS_QG_F64 = 0
-  !> Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+  !> Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
   integer(c_int32_t), parameter :: NILAS_QG_F32 = 1
-  !> Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+  !> Kind of QG model: oceans stepped side by side, in single precision.
   integer(c_int32_t), parameter :: NILAS_QG_ENSEMBLE = 2
   !> Noise: what the model states, or in a calibration what a test of the series picks.
   integer(c_int32_t), parameter :: NILAS_NOISE_DEFAULT = 0
@@ -153,7 +153,7 @@ module nilas_c
   integer(c_int32_t), parameter :: NILAS_MODES_OCEAN = 0
   !> Modes to integrate: those, followed by the same values of the lower layer on shared noise.
   integer(c_int32_t), parameter :: NILAS_MODES_TWO_LAYERS = 1
-  !> Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+  !> Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
   integer(c_int32_t), parameter :: NILAS_MODES_WIND = 2
   !> Modes to integrate: a calibration's processes in order, then any lower layers.
   integer(c_int32_t), parameter :: NILAS_MODES_CALIBRATED = 3
@@ -235,8 +235,7 @@ module nilas_c
     real(c_double) :: length_m = 0
   end type
 
-  !> The engine's settings. Fill them with nilas_engine_config_default or
-  !> nilas_engine_config_open.
+  !> The engine's settings. Fill them with nilas_engine_config_default or _default_open.
   type, bind(c) :: nilas_engine_config
     !> The size of this struct, bytes.
     integer(c_int64_t) :: struct_size = 0
@@ -266,7 +265,7 @@ module nilas_c
     integer(c_int64_t) :: max_remembered_floes = 0
     !> The most remembered oceans at once.
     integer(c_int64_t) :: max_remembered_oceans = 0
-    !> A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    !> A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
     integer(c_int64_t) :: forecast = 0
     !> May take the place of the model's ocean in the stochastic forecast.
     type(nilas_eddies) :: eddies = nilas_eddies()
@@ -407,7 +406,7 @@ module nilas_c
   end type
 
   !> An engine's sizes, its time, and the factors that it has learnt, which start at 1.
-  type, bind(c) :: nilas_engine_status
+  type, bind(c) :: nilas_engine_summary
     !> The present, s.
     real(c_double) :: time_s = 0
     !> The points a side of the grid of currents.
@@ -502,8 +501,8 @@ module nilas_c
     real(c_double) :: innovation_ratio = 0
   end type
 
-  !> A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs no
-  !> destroying.
+  !> A rigid floe from nilas_floe_make. It may be read and copied, but not changed, and needs no
+  !> destroying. It is no stored format: another release may refuse it.
   type, bind(c) :: nilas_floe
     !> Area, m^2; 0 for a drifter.
     real(c_double) :: area_m2 = 0
@@ -519,7 +518,8 @@ module nilas_c
     integer(c_int64_t) :: internal(64) = 0
   end type
 
-  !> How floes are stepped. Fill it with nilas_drift_config_default.
+  !> The physics of floes on their own, and how they are stepped. Fill it with
+  !> nilas_drift_config_default.
   type, bind(c) :: nilas_drift_config
     !> The size of this struct, bytes.
     integer(c_int64_t) :: struct_size = 0
@@ -580,34 +580,14 @@ module nilas_c
     integer(c_int64_t) :: isa = 0
   end type
 
-  !> The progress and the invariants of a single QG ocean.
-  type, bind(c) :: nilas_qg_status
+  !> The progress and the invariants of one QG ocean.
+  type, bind(c) :: nilas_qg_summary
     !> The steps taken so far.
     integer(c_int64_t) :: steps = 0
     !> The eddies' kinetic and potential energy per unit mass, m^2/s^2.
     real(c_double) :: energy = 0
     !> Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
     real(c_double) :: enstrophy(2) = 0
-  end type
-
-  !> What a model text describes.
-  type, bind(c) :: nilas_model_summary
-    !> The side of the box in which its ocean was calibrated, m.
-    real(c_double) :: box_m = 0
-    !> 1 if it has a lower layer too.
-    integer(c_int64_t) :: has_lower_layer = 0
-  end type
-
-  !> An evenly spaced grid whose fields have x fastest, with x and y increasing.
-  type, bind(c) :: nilas_grid
-    !> The size of this struct, bytes.
-    integer(c_int64_t) :: struct_size = 0
-    !> The points along x and y, from 3 to 16,384.
-    integer(c_int64_t) :: points(2) = 0
-    !> The spacing along x and y, m.
-    real(c_double) :: spacing_m(2) = 0
-    !> 1 if the fields wrap round; 0 to remove their linear trends.
-    integer(c_int64_t) :: periodic = 0
   end type
 
   !> An integrator's settings. Fill them with nilas_integrator_config_default.
@@ -628,6 +608,18 @@ module nilas_c
     integer(c_int64_t) :: noise = 0
     !> A NILAS_ISA_ value.
     integer(c_int64_t) :: isa = 0
+  end type
+
+  !> An evenly spaced grid whose fields have x fastest, with x and y increasing.
+  type, bind(c) :: nilas_grid
+    !> The size of this struct, bytes.
+    integer(c_int64_t) :: struct_size = 0
+    !> The points along x and y, from 3 to 16,384.
+    integer(c_int64_t) :: points(2) = 0
+    !> The spacing along x and y, from 1 mm to 1e8 m.
+    real(c_double) :: spacing_m(2) = 0
+    !> 1 if the fields wrap round; 0 to remove their linear trends.
+    integer(c_int64_t) :: periodic = 0
   end type
 
   !> How to fit a series. Fill it with nilas_fit_config_default.
@@ -684,19 +676,11 @@ module nilas_c
   end type
 
   interface
-    !> Describes the library.
-    integer(c_int32_t) function nilas_version(library, library_size, error) bind(c)
+    !> Gives the version and the abilities of the library that is linked.
+    integer(c_int32_t) function nilas_library_describe(library, library_size, error) bind(c)
       import
       type(nilas_library), intent(inout) :: library
       integer(c_int64_t), value :: library_size
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if
-    !> not.
-    integer(c_int32_t) function nilas_isa_check(isa, error) bind(c)
-      import
-      integer(c_int32_t), value :: isa
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -716,7 +700,7 @@ module nilas_c
     !>
     !> `model` is the text of a model file, or empty for the built-in one; it is not needed
     !> afterwards. `grid_points`, unless null, receives the points a side of the grid of
-    !> nilas_engine_currents.
+    !> nilas_engine_get_currents.
     integer(c_int32_t) function nilas_engine_init(config, model, model_length, workspace, &
         workspace_length, engine, grid_points, error) bind(c)
       import
@@ -749,7 +733,7 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+    !> Adds a floe, described as for nilas_floe_make. Its first sighted position sets it adrift.
     !>
     !> `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
     integer(c_int32_t) function nilas_engine_add_floe(engine, shape, extent, extent_length, &
@@ -855,8 +839,8 @@ module nilas_c
 
     !> Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box
     !> is padded around the rectangle, so that no eddy wraps from one side to the other.
-    integer(c_int32_t) function nilas_engine_config_open(x_min_m, y_min_m, x_max_m, y_max_m, &
-        latitude, config, config_size, error) bind(c)
+    integer(c_int32_t) function nilas_engine_config_default_open(x_min_m, y_min_m, x_max_m, &
+        y_max_m, latitude, config, config_size, error) bind(c)
       import
       real(c_double), value :: x_min_m
       real(c_double), value :: y_min_m
@@ -868,14 +852,14 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that
-    !> suits the pair.
-    integer(c_int32_t) function nilas_engine_config_method(forecast, filter, config, error) &
-        bind(c)
+    !> Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that
+    !> suits the pair and the members that `config` has.
+    integer(c_int32_t) function nilas_engine_config_set_method(config, forecast, filter, &
+        error) bind(c)
       import
+      type(nilas_engine_config), intent(inout) :: config
       integer(c_int32_t), value :: forecast
       integer(c_int32_t), value :: filter
-      type(nilas_engine_config), intent(inout) :: config
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -910,23 +894,13 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Reads an engine's status.
-    integer(c_int32_t) function nilas_engine_describe(engine, status, status_size, error) &
+    !> Reads an engine's sizes, time and learnt factors.
+    integer(c_int32_t) function nilas_engine_describe(engine, summary, summary_size, error) &
         bind(c)
       import
       type(c_ptr), value :: engine
-      type(nilas_engine_status), intent(inout) :: status
-      integer(c_int64_t), value :: status_size
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the settings that an engine was made with, and the instruction set that it uses.
-    integer(c_int32_t) function nilas_engine_get_config(engine, config, config_size, error) &
-        bind(c)
-      import
-      type(c_ptr), value :: engine
-      type(nilas_engine_config), intent(inout) :: config
-      integer(c_int64_t), value :: config_size
+      type(nilas_engine_summary), intent(inout) :: summary
+      integer(c_int64_t), value :: summary_size
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -935,8 +909,8 @@ module nilas_c
     !> `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value.
     !> Each array has grid_points^2 values, x fastest; point i lies at origin_m + i box_m /
     !> grid_points.
-    integer(c_int32_t) function nilas_engine_currents(engine, ocean, layer, u, u_length, v, &
-        v_length, u_std, u_std_length, v_std, v_std_length, error) bind(c)
+    integer(c_int32_t) function nilas_engine_get_currents(engine, ocean, layer, u, u_length, &
+        v, v_length, u_std, u_std_length, v_std, v_std_length, error) bind(c)
       import
       type(c_ptr), value :: engine
       integer(c_int64_t), value :: ocean
@@ -956,8 +930,8 @@ module nilas_c
     !>
     !> `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode -
     !> mean|.
-    integer(c_int32_t) function nilas_engine_modes(engine, ocean, layer, mean, mean_length, &
-        spread, spread_length, error) bind(c)
+    integer(c_int32_t) function nilas_engine_get_modes(engine, ocean, layer, mean, &
+        mean_length, spread, spread_length, error) bind(c)
       import
       type(c_ptr), value :: engine
       integer(c_int64_t), value :: ocean
@@ -974,7 +948,7 @@ module nilas_c
     !> For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y,
     !> where X and Y go once round across the box. Under a known wind, m less its climate's mean
     !> is that wind's error, scaled up to the climate.
-    integer(c_int32_t) function nilas_engine_wind(engine, mean, mean_length, spread, &
+    integer(c_int32_t) function nilas_engine_get_wind(engine, mean, mean_length, spread, &
         spread_length, error) bind(c)
       import
       type(c_ptr), value :: engine
@@ -987,20 +961,13 @@ module nilas_c
 
     !> Reads the mean and the standard deviation of a floe that has been sighted, or a
     !> remembered one.
-    integer(c_int32_t) function nilas_engine_floe(engine, floe, mean, spread, error) bind(c)
+    integer(c_int32_t) function nilas_engine_get_floe(engine, floe, mean, spread, error) &
+        bind(c)
       import
       type(c_ptr), value :: engine
       integer(c_int64_t), value :: floe
       type(nilas_motion), intent(inout) :: mean
       type(nilas_motion), intent(inout) :: spread
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Fills `config`. The host must then set members, max_observations and taper.length_m.
-    integer(c_int32_t) function nilas_letkf_config_default(config, config_size, error) bind(c)
-      import
-      type(nilas_letkf_config), intent(inout) :: config
-      integer(c_int64_t), value :: config_size
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1035,16 +1002,6 @@ module nilas_c
     integer(c_int32_t) function nilas_letkf_destroy(letkf, error) bind(c)
       import
       type(c_ptr), value :: letkf
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the settings that a filter was made with, and the instruction set that it uses.
-    integer(c_int32_t) function nilas_letkf_get_config(letkf, config, config_size, error) &
-        bind(c)
-      import
-      type(c_ptr), value :: letkf
-      type(nilas_letkf_config), intent(inout) :: config
-      integer(c_int64_t), value :: config_size
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1120,8 +1077,8 @@ module nilas_c
     end function
 
     !> Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
-    integer(c_int32_t) function nilas_letkf_verdicts(letkf, verdicts, verdicts_length, error) &
-        bind(c)
+    integer(c_int32_t) function nilas_letkf_get_verdicts(letkf, verdicts, verdicts_length, &
+        error) bind(c)
       import
       type(c_ptr), value :: letkf
       integer(c_int32_t), intent(inout) :: verdicts(*)
@@ -1129,40 +1086,17 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
-    !> 100 m.
-    integer(c_int32_t) function nilas_floe_init(shape, extent, extent_length, thickness_m, &
-        floe, error) bind(c)
+    !> Fills `config`. The host must then set members, max_observations and taper.length_m.
+    integer(c_int32_t) function nilas_letkf_config_default(config, config_size, error) bind(c)
       import
-      integer(c_int32_t), value :: shape
-      real(c_double), intent(in) :: extent(*)
-      integer(c_int64_t), value :: extent_length
-      real(c_double), value :: thickness_m
-      type(nilas_floe), intent(inout) :: floe
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Fills `config` with the paper's constants, for the northern hemisphere.
-    integer(c_int32_t) function nilas_drift_config_default(config, config_size, error) bind(c)
-      import
-      type(nilas_drift_config), intent(inout) :: config
+      type(nilas_letkf_config), intent(inout) :: config
       integer(c_int64_t), value :: config_size
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Gives the default constants, with the Coriolis parameter and turning side of `latitude`
-    !> (rad).
-    integer(c_int32_t) function nilas_physics_at_latitude(latitude, physics, error) bind(c)
-      import
-      real(c_double), value :: latitude
-      type(nilas_physics), intent(inout) :: physics
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
-    !> flow.
-    integer(c_int32_t) function nilas_floe_sample_points(floe, motion, points, points_length, &
-        error) bind(c)
+    !> Gives x and y (m) of each point at which nilas_floe_get_forces needs the flow.
+    integer(c_int32_t) function nilas_floe_get_sample_points(floe, motion, points, &
+        points_length, error) bind(c)
       import
       type(nilas_floe), intent(in) :: floe
       type(nilas_motion), intent(in) :: motion
@@ -1172,11 +1106,13 @@ module nilas_c
     end function
 
     !> Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
-    integer(c_int32_t) function nilas_floe_forces(floe, physics, motion, ambient, &
+    !>
+    !> `config` may be null, for the defaults. Only its physics matter here.
+    integer(c_int32_t) function nilas_floe_get_forces(floe, config, motion, ambient, &
         ambient_length, forces, forces_size, error) bind(c)
       import
       type(nilas_floe), intent(in) :: floe
-      type(nilas_physics), intent(in) :: physics
+      type(c_ptr), value :: config
       type(nilas_motion), intent(in) :: motion
       type(nilas_ambient), intent(in) :: ambient(*)
       integer(c_int64_t), value :: ambient_length
@@ -1202,6 +1138,36 @@ module nilas_c
       real(c_double), value :: end_s
       type(nilas_motion), intent(inout) :: members(*)
       integer(c_int64_t), value :: members_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Fills `config` with the paper's constants, for the northern hemisphere.
+    integer(c_int32_t) function nilas_drift_config_default(config, config_size, error) bind(c)
+      import
+      type(nilas_drift_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+    !> (rad).
+    integer(c_int32_t) function nilas_physics_default(latitude, physics, error) bind(c)
+      import
+      real(c_double), value :: latitude
+      type(nilas_physics), intent(inout) :: physics
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
+    !> 100 m.
+    integer(c_int32_t) function nilas_floe_make(shape, extent, extent_length, thickness_m, &
+        floe, error) bind(c)
+      import
+      integer(c_int32_t), value :: shape
+      real(c_double), intent(in) :: extent(*)
+      integer(c_int64_t), value :: extent_length
+      real(c_double), value :: thickness_m
+      type(nilas_floe), intent(inout) :: floe
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1236,15 +1202,6 @@ module nilas_c
     integer(c_int32_t) function nilas_qg_destroy(qg, error) bind(c)
       import
       type(c_ptr), value :: qg
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the settings that a model was made with, and the instruction set that it uses.
-    integer(c_int32_t) function nilas_qg_get_config(qg, config, config_size, error) bind(c)
-      import
-      type(c_ptr), value :: qg
-      type(nilas_qg_config), intent(inout) :: config
-      integer(c_int64_t), value :: config_size
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1296,8 +1253,8 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Sets the potential vorticity of `member` (0 for a single ocean) to white noise of
-    !> standard deviation `deviation`, 1/s.
+    !> Sets the potential vorticity of `member` to white noise of standard deviation
+    !> `deviation`, 1/s.
     integer(c_int32_t) function nilas_qg_set_noise(qg, member, seed, deviation, error) bind(c)
       import
       type(c_ptr), value :: qg
@@ -1307,61 +1264,48 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
-    !> same box, on any grid and in either precision.
-    integer(c_int32_t) function nilas_qg_set_from(qg, member, source, error) bind(c)
+    !> Gives `member` the streamfunction of `source_member` in another model of the same box,
+    !> which may be of any kind and on any grid.
+    integer(c_int32_t) function nilas_qg_set_from(qg, member, source, source_member, error) &
+        bind(c)
       import
       type(c_ptr), value :: qg
       integer(c_int64_t), value :: member
       type(c_ptr), value :: source
+      integer(c_int64_t), value :: source_member
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first.
-    integer(c_int32_t) function nilas_qg_set_pv(qg, pv, pv_length, error) bind(c)
+    !> Sets the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer
+    !> first.
+    integer(c_int32_t) function nilas_qg_set_pv(qg, member, pv, pv_length, error) bind(c)
       import
       type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
       real(c_double), intent(in) :: pv(*)
       integer(c_int64_t), value :: pv_length
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> As nilas_qg_set_pv, in float, for `member` (0 for a single ocean).
-    integer(c_int32_t) function nilas_qg_set_pv_f32(qg, member, pv, pv_length, error) bind(c)
+    !> Reads the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer
+    !> first.
+    integer(c_int32_t) function nilas_qg_get_pv(qg, member, pv, pv_length, error) bind(c)
       import
       type(c_ptr), value :: qg
       integer(c_int64_t), value :: member
-      real(c_float), intent(in) :: pv(*)
-      integer(c_int64_t), value :: pv_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the potential vorticity `pv`(nx, ny, 2), 1/s.
-    integer(c_int32_t) function nilas_qg_pv(qg, pv, pv_length, error) bind(c)
-      import
-      type(c_ptr), value :: qg
       real(c_double), intent(inout) :: pv(*)
       integer(c_int64_t), value :: pv_length
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> As nilas_qg_pv, in float, for `member` (0 for a single ocean).
-    integer(c_int32_t) function nilas_qg_pv_f32(qg, member, pv, pv_length, error) bind(c)
+    !> Reads the velocity `u`(nx, ny) and `v`(nx, ny) of `member` in a NILAS_LAYER_, m/s,
+    !> without the background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j
+    !> length_y / ny).
+    integer(c_int32_t) function nilas_qg_get_velocity(qg, member, layer, u, u_length, v, &
+        v_length, error) bind(c)
       import
       type(c_ptr), value :: qg
       integer(c_int64_t), value :: member
-      real(c_float), intent(inout) :: pv(*)
-      integer(c_int64_t), value :: pv_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
-    !> background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y /
-    !> ny).
-    integer(c_int32_t) function nilas_qg_velocity(qg, layer, u, u_length, v, v_length, error) &
-        bind(c)
-      import
-      type(c_ptr), value :: qg
       integer(c_int32_t), value :: layer
       real(c_double), intent(inout) :: u(*)
       integer(c_int64_t), value :: u_length
@@ -1370,48 +1314,25 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> As nilas_qg_velocity, in float, for `member` (0 for a single ocean).
-    integer(c_int32_t) function nilas_qg_velocity_f32(qg, member, layer, u, u_length, v, &
-        v_length, error) bind(c)
+    !> Reads the streamfunction `psi`(nx, ny) of `member` in a NILAS_LAYER_, m^2/s.
+    integer(c_int32_t) function nilas_qg_get_streamfunction(qg, member, layer, psi, &
+        psi_length, error) bind(c)
       import
       type(c_ptr), value :: qg
       integer(c_int64_t), value :: member
-      integer(c_int32_t), value :: layer
-      real(c_float), intent(inout) :: u(*)
-      integer(c_int64_t), value :: u_length
-      real(c_float), intent(inout) :: v(*)
-      integer(c_int64_t), value :: v_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s.
-    integer(c_int32_t) function nilas_qg_streamfunction(qg, layer, psi, psi_length, error) &
-        bind(c)
-      import
-      type(c_ptr), value :: qg
       integer(c_int32_t), value :: layer
       real(c_double), intent(inout) :: psi(*)
       integer(c_int64_t), value :: psi_length
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> As nilas_qg_streamfunction, for the kind NILAS_QG_F32.
-    integer(c_int32_t) function nilas_qg_streamfunction_f32(qg, layer, psi, psi_length, error) &
-        bind(c)
-      import
-      type(c_ptr), value :: qg
-      integer(c_int32_t), value :: layer
-      real(c_float), intent(inout) :: psi(*)
-      integer(c_int64_t), value :: psi_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and imaginary
+    !> Reads the streamfunction of `member` in a NILAS_LAYER_, m^2/s, as the real and imaginary
     !> part of each mode of nilas_modes_list. Modes that the model does not hold are zero.
-    integer(c_int32_t) function nilas_qg_modes(qg, layer, cutoff, modes, modes_length, error) &
-        bind(c)
+    integer(c_int32_t) function nilas_qg_get_modes(qg, member, layer, cutoff, modes, &
+        modes_length, error) bind(c)
       import
       type(c_ptr), value :: qg
+      integer(c_int64_t), value :: member
       integer(c_int32_t), value :: layer
       integer(c_int64_t), value :: cutoff
       real(c_double), intent(inout) :: modes(*)
@@ -1419,34 +1340,14 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Reads a single ocean's status.
-    integer(c_int32_t) function nilas_qg_describe(qg, status, status_size, error) bind(c)
+    !> Reads the steps taken, and the energy and enstrophy of `member`.
+    integer(c_int32_t) function nilas_qg_describe(qg, member, summary, summary_size, error) &
+        bind(c)
       import
       type(c_ptr), value :: qg
-      type(nilas_qg_status), intent(inout) :: status
-      integer(c_int64_t), value :: status_size
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Checks the text of a model file, or takes the built-in one if it is empty, and describes
-    !> it.
-    integer(c_int32_t) function nilas_model_describe(model, model_length, summary, &
-        summary_size, error) bind(c)
-      import
-      character(kind=c_char), intent(in) :: model(*)
-      integer(c_int64_t), value :: model_length
-      type(nilas_model_summary), intent(inout) :: summary
+      integer(c_int64_t), value :: member
+      type(nilas_qg_summary), intent(inout) :: summary
       integer(c_int64_t), value :: summary_size
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Gives the `length` of the built-in model's text, and copies it to `text` unless that is
-    !> empty.
-    integer(c_int32_t) function nilas_model_builtin(text, text_length, length, error) bind(c)
-      import
-      character(kind=c_char), intent(inout) :: text(*)
-      integer(c_int64_t), value :: text_length
-      integer(c_int64_t), intent(inout) :: length
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1469,59 +1370,6 @@ module nilas_c
       integer(c_int64_t), value :: cutoff
       integer(c_int32_t), intent(inout) :: wavenumbers(*)
       integer(c_int64_t), value :: wavenumbers_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Gives the side (m) of the largest square in a grid's middle, which is the box of the
-    !> ocean's modes, and the highest cutoff that the grid resolves.
-    integer(c_int32_t) function nilas_grid_describe(grid, box_m, cutoff, error) bind(c)
-      import
-      type(nilas_grid), intent(in) :: grid
-      real(c_double), intent(inout) :: box_m
-      integer(c_int64_t), intent(inout) :: cutoff
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a
-    !> field makes all its modes NaN, which a calibration takes as a gap.
-    integer(c_int32_t) function nilas_grid_wind_modes(grid, field, field_length, modes, &
-        modes_length, error) bind(c)
-      import
-      type(nilas_grid), intent(in) :: grid
-      real(c_double), intent(in) :: field(*)
-      integer(c_int64_t), value :: field_length
-      real(c_double), intent(inout) :: modes(*)
-      integer(c_int64_t), value :: modes_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
-    !> all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
-    integer(c_int32_t) function nilas_grid_streamfunction_modes(grid, psi, psi_length, cutoff, &
-        modes, modes_length, error) bind(c)
-      import
-      type(nilas_grid), intent(in) :: grid
-      real(c_double), intent(in) :: psi(*)
-      integer(c_int64_t), value :: psi_length
-      integer(c_int64_t), value :: cutoff
-      real(c_double), intent(inout) :: modes(*)
-      integer(c_int64_t), value :: modes_length
-      type(nilas_error), intent(inout) :: error
-    end function
-
-    !> As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
-    !> part.
-    integer(c_int32_t) function nilas_grid_velocity_modes(grid, u, u_length, v, v_length, &
-        cutoff, modes, modes_length, error) bind(c)
-      import
-      type(nilas_grid), intent(in) :: grid
-      real(c_double), intent(in) :: u(*)
-      integer(c_int64_t), value :: u_length
-      real(c_double), intent(in) :: v(*)
-      integer(c_int64_t), value :: v_length
-      integer(c_int64_t), value :: cutoff
-      real(c_double), intent(inout) :: modes(*)
-      integer(c_int64_t), value :: modes_length
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1585,7 +1433,8 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Advances every member by `seconds`, which may be any length. Additive steps are exact.
+    !> Advances every member by `seconds` (s), which may be any length. Additive steps are
+    !> exact.
     integer(c_int32_t) function nilas_integrator_step(integrator, seconds, error) bind(c)
       import
       type(c_ptr), value :: integrator
@@ -1594,7 +1443,7 @@ module nilas_c
     end function
 
     !> Reads the ensemble as `values`(values, members), in the modes' units.
-    integer(c_int32_t) function nilas_integrator_read(integrator, values, values_length, &
+    integer(c_int32_t) function nilas_integrator_get_values(integrator, values, values_length, &
         error) bind(c)
       import
       type(c_ptr), value :: integrator
@@ -1603,9 +1452,9 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Replaces the ensemble, laid out as nilas_integrator_read gives it.
-    integer(c_int32_t) function nilas_integrator_set(integrator, values, values_length, error) &
-        bind(c)
+    !> Replaces the ensemble, laid out as nilas_integrator_get_values gives it.
+    integer(c_int32_t) function nilas_integrator_set_values(integrator, values, values_length, &
+        error) bind(c)
       import
       type(c_ptr), value :: integrator
       real(c_double), intent(in) :: values(*)
@@ -1613,13 +1462,56 @@ module nilas_c
       type(nilas_error), intent(inout) :: error
     end function
 
-    !> Fills `config` for samples `interval_s` (s) apart.
-    integer(c_int32_t) function nilas_fit_config_default(interval_s, config, config_size, &
-        error) bind(c)
+    !> Gives the side (m) of the largest square in a grid's middle, which is the box of the
+    !> ocean's modes, and the highest cutoff that the grid resolves.
+    integer(c_int32_t) function nilas_grid_describe(grid, box_m, cutoff, error) bind(c)
       import
-      real(c_double), value :: interval_s
-      type(nilas_fit_config), intent(inout) :: config
-      integer(c_int64_t), value :: config_size
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(inout) :: box_m
+      integer(c_int64_t), intent(inout) :: cutoff
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in a
+    !> field makes all its modes NaN, which a calibration takes as a gap.
+    integer(c_int32_t) function nilas_grid_project_wind(grid, field, field_length, modes, &
+        modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: field(*)
+      integer(c_int64_t), value :: field_length
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
+    !> all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+    integer(c_int32_t) function nilas_grid_project_streamfunction(grid, psi, psi_length, &
+        cutoff, modes, modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: psi(*)
+      integer(c_int64_t), value :: psi_length
+      integer(c_int64_t), value :: cutoff
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
+      type(nilas_error), intent(inout) :: error
+    end function
+
+    !> As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and divergent
+    !> part.
+    integer(c_int32_t) function nilas_grid_project_velocity(grid, u, u_length, v, v_length, &
+        cutoff, modes, modes_length, error) bind(c)
+      import
+      type(nilas_grid), intent(in) :: grid
+      real(c_double), intent(in) :: u(*)
+      integer(c_int64_t), value :: u_length
+      real(c_double), intent(in) :: v(*)
+      integer(c_int64_t), value :: v_length
+      integer(c_int64_t), value :: cutoff
+      real(c_double), intent(inout) :: modes(*)
+      integer(c_int64_t), value :: modes_length
       type(nilas_error), intent(inout) :: error
     end function
 
@@ -1692,8 +1584,8 @@ module nilas_c
     end function
 
     !> Measures the process at place `process` on a long run, which takes a few milliseconds.
-    integer(c_int32_t) function nilas_calibration_agreement(calibration, process, agreement, &
-        agreement_size, error) bind(c)
+    integer(c_int32_t) function nilas_calibration_get_agreement(calibration, process, &
+        agreement, agreement_size, error) bind(c)
       import
       type(c_ptr), value :: calibration
       integer(c_int64_t), value :: process
@@ -1708,7 +1600,8 @@ module nilas_c
     !> The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`,
     !> in a box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y.
     !> A component has its real mean, and then perhaps the complex a + i b and c + i d of
-    !> nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for people.
+    !> nilas_engine_get_wind. The ocean or the wind may be left out. `comment` is a note for
+    !> people.
     integer(c_int32_t) function nilas_calibration_write_model(calibration, comment, &
         comment_length, box_m, wavenumbers, wavenumbers_length, u_modes, v_modes, text, &
         text_length, length, error) bind(c)
@@ -1726,6 +1619,16 @@ module nilas_c
       integer(c_int64_t), intent(inout) :: length
       type(nilas_error), intent(inout) :: error
     end function
+
+    !> Fills `config` for samples `interval_s` (s) apart.
+    integer(c_int32_t) function nilas_fit_config_default(interval_s, config, config_size, &
+        error) bind(c)
+      import
+      real(c_double), value :: interval_s
+      type(nilas_fit_config), intent(inout) :: config
+      integer(c_int64_t), value :: config_size
+      type(nilas_error), intent(inout) :: error
+    end function
   end interface
 end module nilas_c
 
@@ -1733,13 +1636,15 @@ end module nilas_c
 !
 ! The common calls with Fortran's own arrays, strings and optional arguments, beside all of nilas_c.
 ! With `error` present a call sets error%status, to NILAS_OK if it succeeds. Without it, a failure
-! prints its message and stops the program, as a failed `allocate` without `stat` does.
+! prints its message and stops the program, as a failed `allocate` without `stat` does. An array
+! of the wrong shape is NILAS_WRONG_LENGTH, even if it has the right number of elements.
 module nilas
   use, intrinsic :: iso_fortran_env, only: error_unit
   use nilas_c
   implicit none
   private :: error_unit, analyse_points, analyse_grid, create_engine, create_letkf, create_qg
   private :: engine_defaults, letkf_defaults, qg_defaults, drift_defaults, field_grid, field_series
+  private :: expect_shape, expect_extent
 
   !> Fills a config with its defaults. An engine's are for a box of side box_m that wraps.
   interface nilas_defaults
@@ -1752,7 +1657,7 @@ module nilas
   end interface
 
   !> A view of gridded or uniform currents or winds. The arrays must be contiguous targets that
-  !> outlive it.
+  !> outlive it. A view that fails is empty, and every call refuses it.
   interface nilas_view
     module procedure field_grid, field_series
   end interface
@@ -1785,6 +1690,29 @@ contains
       write (error_unit, '(2a)') 'nilas: ', nilas_message(failure)
       error stop 1
     end if
+  end subroutine
+
+  !> Sets `failure`, unless it is set already, if an array's shape is not the one wanted. C sees only
+  !> lengths, and would take a transposed array for a good one.
+  subroutine expect_shape(name, found, wanted, failure)
+    character(*), intent(in) :: name
+    integer, intent(in) :: found(:), wanted(:)
+    type(nilas_error), intent(inout) :: failure
+    character(*), parameter :: list = '(*(i0, :, ", "))'
+    character(60) :: has, needs
+    character(size(failure%message)) :: message
+    if (failure%status /= NILAS_OK .or. all(found == wanted)) return
+    if (any(found == 0) .and. any(wanted == 0)) return
+    write (has, list) found
+    write (needs, list) wanted
+    message = name//' has shape ('//trim(has)//'): must have shape ('//trim(needs)//')'//c_null_char
+    failure = nilas_error(NILAS_WRONG_LENGTH, -1, transfer(message, failure%message))
+  end subroutine
+
+  subroutine expect_extent(extent, failure)
+    real(c_double), intent(in) :: extent(:, :)
+    type(nilas_error), intent(inout) :: failure
+    call expect_shape('extent', shape(extent), [2, size(extent)/2], failure)
   end subroutine
 
   subroutine engine_defaults(box_m, config, error)
@@ -1865,10 +1793,16 @@ contains
   end subroutine
 
   !> u and v are (x, y, time, member), m/s.
-  function field_grid(x, y, times, u, v) result(field)
+  function field_grid(x, y, times, u, v, error) result(field)
     real(c_double), intent(in), pointer, contiguous :: x(:), y(:), times(:)
     real(c_double), intent(in), pointer, contiguous :: u(:, :, :, :), v(:, :, :, :)
+    type(nilas_error), intent(out), optional :: error
     type(nilas_field) :: field
+    type(nilas_error) :: failure
+    call expect_shape('u', shape(u), [size(x), size(y), size(times), size(u, 4)], failure)
+    call expect_shape('v', shape(v), shape(u), failure)
+    call nilas_check(int(failure%status, c_int32_t), failure, error)
+    if (failure%status /= NILAS_OK) return
     field = nilas_field(struct_size=c_sizeof(field), &
       x_length=size(x, kind=c_int64_t), y_length=size(y, kind=c_int64_t), &
       times_length=size(times, kind=c_int64_t), &
@@ -1881,14 +1815,15 @@ contains
   end function
 
   !> u and v are (time), m/s, and the same everywhere.
-  function field_series(times, u, v) result(field)
+  function field_series(times, u, v, error) result(field)
     real(c_double), intent(in), pointer, contiguous :: times(:), u(:), v(:)
+    type(nilas_error), intent(out), optional :: error
     type(nilas_field) :: field
     real(c_double), target, save :: anywhere(1) = 0
     real(c_double), pointer, contiguous :: u_grid(:, :, :, :), v_grid(:, :, :, :)
     u_grid(1:1, 1:1, 1:size(u), 1:1) => u
     v_grid(1:1, 1:1, 1:size(v), 1:1) => v
-    field = field_grid(anywhere, anywhere, times, u_grid, v_grid)
+    field = field_grid(anywhere, anywhere, times, u_grid, v_grid, error)
   end function
 
   !> Adds a floe to an engine. extent(2, :) is an outline, an area and axis ratio, or empty, as the
@@ -1901,8 +1836,10 @@ contains
     type(nilas_error), intent(out), optional :: error
     type(nilas_error) :: failure
     integer(c_int32_t) :: status
-    status = nilas_engine_add_floe(engine, shape, extent, size(extent, kind=c_int64_t), &
-      thickness_m, floe, failure)
+    call expect_extent(extent, failure)
+    status = int(failure%status, c_int32_t)
+    if (status == NILAS_OK) status = nilas_engine_add_floe(engine, shape, extent, &
+      size(extent, kind=c_int64_t), thickness_m, floe, failure)
     call nilas_check(status, failure, error)
   end subroutine
 
@@ -1956,7 +1893,7 @@ contains
     which_layer = NILAS_LAYER_UPPER
     if (present(ocean)) which_ocean = ocean
     if (present(layer)) which_layer = layer
-    status = nilas_engine_currents(engine, which_ocean, which_layer, &
+    status = nilas_engine_get_currents(engine, which_ocean, which_layer, &
       u, size(u, kind=c_int64_t), v, size(v, kind=c_int64_t), &
       u_std, size(u_std, kind=c_int64_t), v_std, size(v_std, kind=c_int64_t), failure)
     call nilas_check(status, failure, error)
@@ -1999,7 +1936,10 @@ contains
     type(nilas_error), intent(out), optional :: error
     type(nilas_error) :: failure
     integer(c_int32_t) :: status
-    status = nilas_floe_init(shape, extent, size(extent, kind=c_int64_t), thickness_m, floe, failure)
+    call expect_extent(extent, failure)
+    status = int(failure%status, c_int32_t)
+    if (status == NILAS_OK) status = nilas_floe_make(shape, extent, size(extent, kind=c_int64_t), &
+      thickness_m, floe, failure)
     call nilas_check(status, failure, error)
   end subroutine
 
@@ -2038,7 +1978,11 @@ contains
     type(nilas_letkf_report) :: summary
     allocate (flags(0))
     if (present(mask)) flags = merge(1_c_int32_t, 0_c_int32_t, mask)
-    status = nilas_letkf_analyse(letkf, values, size(values, kind=c_int64_t), &
+    call expect_shape('sites', shape(sites), [2, size(values)], failure)
+    call expect_shape('predicted', shape(predicted), [size(values), size(state, 3)], failure)
+    call expect_shape('positions', shape(positions), [2, size(state, 1)], failure)
+    status = int(failure%status, c_int32_t)
+    if (status == NILAS_OK) status = nilas_letkf_analyse(letkf, values, size(values, kind=c_int64_t), &
       errors, size(errors, kind=c_int64_t), sites, size(sites, kind=c_int64_t), &
       predicted, size(predicted, kind=c_int64_t), positions, size(positions, kind=c_int64_t), &
       flags, size(flags, kind=c_int64_t), size(state, 2, c_int64_t), &
@@ -2059,11 +2003,16 @@ contains
     type(nilas_error), intent(out), optional :: error
     real(c_double), pointer, contiguous :: columns(:, :, :)
     logical, allocatable :: wet(:)
+    type(nilas_error) :: failure
+    call expect_shape('positions', shape(positions), [2, size(state, 1), size(state, 2)], failure)
+    if (present(mask)) call expect_shape('mask', shape(mask), [size(state, 1), size(state, 2)], failure)
+    call nilas_check(int(failure%status, c_int32_t), failure, error)
+    if (failure%status /= NILAS_OK) return
     columns(1:size(state, 1)*size(state, 2), 1:size(state, 3), 1:size(state, 4)) => state
     allocate (wet(0))
     if (present(mask)) wet = pack(mask, .true.)
     call analyse_points(letkf, values, errors, sites, predicted, &
-      reshape(positions, [1, size(positions)]), columns, wet, report, error)
+      reshape(positions, [2, size(columns, 1)]), columns, wet, report, error)
   end subroutine
 
 end module nilas

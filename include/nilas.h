@@ -1,15 +1,19 @@
 // nilas: recovers ocean currents from the drift and spin of sea-ice floes. For C99 and C++.
 // Made by `make bindings` from src/ffi; do not edit.
 //
+// Names     nilas_<thing>_<verb>. `_default` fills settings, `_get_` and `_set_` read and replace
+//           state, `_describe` gives a summary, and `_bytes` the size of a buffer.
 // Status    Every call returns NILAS_OK or why it failed. A failed call has changed nothing but
-//           `error`, its last argument, which may be null.
+//           `error`, its last argument, which may be null. The one exception is an `_init` whose
+//           threads cannot start: it has cleared its workspace.
 // Units     SI and radians, with angles counter-clockwise.
 // Arrays    Each comes with its `_length` in elements; at length 0 the pointer is ignored. Shapes
 //           are given as in Fortran, first index fastest. Texts are UTF-8 with no ending zero. An
 //           output must not overlap another argument. No pointer to an array is kept after a call.
 // Structs   One that begins with `struct_size`, or is passed with a `_size`, may gain fields at its
 //           end. Give its sizeof, and the program will run with any later library of the same
-//           NILAS_ABI_VERSION. Other structs never change.
+//           NILAS_ABI_VERSION. Other structs never change. A later library may add statuses, and
+//           values of the codes that it writes.
 // Memory    `_init` sets up a handle in the caller's workspace, which is aligned to 8 bytes, holds
 //           `_workspace_bytes`, and stays in place and untouched while the handle is used. `_create`
 //           takes it from the heap instead. Nothing else allocates, unless threads are asked for.
@@ -83,7 +87,7 @@
 // The version of this interface. It changes only if old programs would stop working.
 #define NILAS_ABI_VERSION 1
 
-// Instruction set: the widest that the processor runs.
+// Instruction set: the widest that the processor runs. One that it lacks is NILAS_UNSUPPORTED.
 #define NILAS_ISA_AUTO 0
 
 // Instruction set: one lane, on any processor.
@@ -158,12 +162,6 @@
 // Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle distances.
 #define NILAS_GEOMETRY_SPHERE 1
 
-// Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice that.
-#define NILAS_TAPER_GASPARI_COHN 0
-
-// Taper: one up to and at its length, zero beyond.
-#define NILAS_TAPER_HARD 1
-
 // Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
 #define NILAS_REACH_LOCAL 0
 
@@ -171,7 +169,7 @@
 // the large-scale cause, such as the wind.
 #define NILAS_REACH_GLOBAL 1
 
-// Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels both.
+// Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels both.
 #define NILAS_REACH_BOTH 2
 
 // Verdict on an observation: it was assimilated.
@@ -182,6 +180,12 @@
 
 // Verdict on an observation: it lay too far from the ensemble's prediction.
 #define NILAS_VERDICT_OUTLIER 2
+
+// Taper: Gaspari and Cohn's bell. Its length is the half-width; it is zero from twice that.
+#define NILAS_TAPER_GASPARI_COHN 0
+
+// Taper: one up to and at its length, zero beyond.
+#define NILAS_TAPER_HARD 1
 
 // Shape: a drifter of no size, which does not spin. Its extent is empty.
 #define NILAS_SHAPE_POINT 0
@@ -200,13 +204,13 @@
 // Layer: the one on the sea floor.
 #define NILAS_LAYER_LOWER 1
 
-// Kind of QG model: one ocean, with arrays of double.
+// Kind of QG model: one ocean, stepped in double precision.
 #define NILAS_QG_F64 0
 
-// Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+// Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
 #define NILAS_QG_F32 1
 
-// Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+// Kind of QG model: oceans stepped side by side, in single precision.
 #define NILAS_QG_ENSEMBLE 2
 
 // Noise: what the model states, or in a calibration what a test of the series picks.
@@ -233,7 +237,7 @@
 // Modes to integrate: those, followed by the same values of the lower layer on shared noise.
 #define NILAS_MODES_TWO_LAYERS 1
 
-// Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+// Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
 #define NILAS_MODES_WIND 2
 
 // Modes to integrate: a calibration's processes in order, then any lower layers.
@@ -252,6 +256,8 @@ typedef struct nilas_integrator nilas_integrator;
 typedef struct nilas_letkf nilas_letkf;
 
 // The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an ensemble.
+//
+// Members are numbered from 0, and a single ocean is member 0.
 typedef struct nilas_qg nilas_qg;
 
 // The library that is linked.
@@ -330,7 +336,7 @@ typedef struct nilas_taper {
   double length_m;
 } nilas_taper;
 
-// The engine's settings. Fill them with nilas_engine_config_default or nilas_engine_config_open.
+// The engine's settings. Fill them with nilas_engine_config_default or _default_open.
 typedef struct nilas_engine_config {
   // The size of this struct, bytes.
   int64_t struct_size;
@@ -360,7 +366,7 @@ typedef struct nilas_engine_config {
   int64_t max_remembered_floes;
   // The most remembered oceans at once.
   int64_t max_remembered_oceans;
-  // A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+  // A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
   int64_t forecast;
   // May take the place of the model's ocean in the stochastic forecast.
   struct nilas_eddies eddies;
@@ -498,7 +504,7 @@ typedef struct nilas_innovations {
 } nilas_innovations;
 
 // An engine's sizes, its time, and the factors that it has learnt, which start at 1.
-typedef struct nilas_engine_status {
+typedef struct nilas_engine_summary {
   // The present, s.
   double time_s;
   // The points a side of the grid of currents.
@@ -517,7 +523,7 @@ typedef struct nilas_engine_status {
   double jostle_spin;
   // The factor on the configured inflation.
   double inflation;
-} nilas_engine_status;
+} nilas_engine_summary;
 
 // Where a floe is and how it moves.
 typedef struct nilas_motion {
@@ -590,8 +596,8 @@ typedef struct nilas_letkf_report {
   double innovation_ratio;
 } nilas_letkf_report;
 
-// A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs no
-// destroying.
+// A rigid floe from nilas_floe_make. It may be read and copied, but not changed, and needs no
+// destroying. It is no stored format: another release may refuse it.
 typedef struct nilas_floe {
   // Area, m^2; 0 for a drifter.
   double area_m2;
@@ -607,7 +613,8 @@ typedef struct nilas_floe {
   int64_t internal[64];
 } nilas_floe;
 
-// How floes are stepped. Fill it with nilas_drift_config_default.
+// The physics of floes on their own, and how they are stepped. Fill it with
+// nilas_drift_config_default.
 typedef struct nilas_drift_config {
   // The size of this struct, bytes.
   int64_t struct_size;
@@ -667,35 +674,15 @@ typedef struct nilas_qg_config {
   int64_t isa;
 } nilas_qg_config;
 
-// The progress and the invariants of a single QG ocean.
-typedef struct nilas_qg_status {
+// The progress and the invariants of one QG ocean.
+typedef struct nilas_qg_summary {
   // The steps taken so far.
   int64_t steps;
   // The eddies' kinetic and potential energy per unit mass, m^2/s^2.
   double energy;
   // Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
   double enstrophy[2];
-} nilas_qg_status;
-
-// What a model text describes.
-typedef struct nilas_model_summary {
-  // The side of the box in which its ocean was calibrated, m.
-  double box_m;
-  // 1 if it has a lower layer too.
-  int64_t has_lower_layer;
-} nilas_model_summary;
-
-// An evenly spaced grid whose fields have x fastest, with x and y increasing.
-typedef struct nilas_grid {
-  // The size of this struct, bytes.
-  int64_t struct_size;
-  // The points along x and y, from 3 to 16,384.
-  int64_t points[2];
-  // The spacing along x and y, m.
-  double spacing_m[2];
-  // 1 if the fields wrap round; 0 to remove their linear trends.
-  int64_t periodic;
-} nilas_grid;
+} nilas_qg_summary;
 
 // An integrator's settings. Fill them with nilas_integrator_config_default.
 typedef struct nilas_integrator_config {
@@ -716,6 +703,18 @@ typedef struct nilas_integrator_config {
   // A NILAS_ISA_ value.
   int64_t isa;
 } nilas_integrator_config;
+
+// An evenly spaced grid whose fields have x fastest, with x and y increasing.
+typedef struct nilas_grid {
+  // The size of this struct, bytes.
+  int64_t struct_size;
+  // The points along x and y, from 3 to 16,384.
+  int64_t points[2];
+  // The spacing along x and y, from 1 mm to 1e8 m.
+  double spacing_m[2];
+  // 1 if the fields wrap round; 0 to remove their linear trends.
+  int64_t periodic;
+} nilas_grid;
 
 // How to fit a series. Fill it with nilas_fit_config_default.
 typedef struct nilas_fit_config {
@@ -774,14 +773,10 @@ typedef struct nilas_agreement {
 extern "C" {
 #endif // __cplusplus
 
-// Describes the library.
-int32_t nilas_version(struct nilas_library *library,
-                      int64_t library_size,
-                      struct nilas_error *error);
-
-// Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if not.
-int32_t nilas_isa_check(int32_t isa,
-                        struct nilas_error *error);
+// Gives the version and the abilities of the library that is linked.
+int32_t nilas_library_describe(struct nilas_library *library,
+                               int64_t library_size,
+                               struct nilas_error *error);
 
 // Gives the bytes that nilas_engine_init needs for these settings and this model.
 int32_t nilas_engine_workspace_bytes(const struct nilas_engine_config *config,
@@ -793,7 +788,7 @@ int32_t nilas_engine_workspace_bytes(const struct nilas_engine_config *config,
 // Sets up an engine with no floes in `workspace`, with members drawn from the model's climate.
 //
 // `model` is the text of a model file, or empty for the built-in one; it is not needed afterwards.
-// `grid_points`, unless null, receives the points a side of the grid of nilas_engine_currents.
+// `grid_points`, unless null, receives the points a side of the grid of nilas_engine_get_currents.
 int32_t nilas_engine_init(const struct nilas_engine_config *config,
                           const char *model,
                           int64_t model_length,
@@ -815,7 +810,7 @@ int32_t nilas_engine_create(const struct nilas_engine_config *config,
 int32_t nilas_engine_destroy(struct nilas_engine *engine,
                              struct nilas_error *error);
 
-// Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+// Adds a floe, described as for nilas_floe_make. Its first sighted position sets it adrift.
 //
 // `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
 int32_t nilas_engine_add_floe(struct nilas_engine *engine,
@@ -884,21 +879,21 @@ int32_t nilas_engine_config_default(double box_m,
 
 // Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box is
 // padded around the rectangle, so that no eddy wraps from one side to the other.
-int32_t nilas_engine_config_open(double x_min_m,
-                                 double y_min_m,
-                                 double x_max_m,
-                                 double y_max_m,
-                                 double latitude,
-                                 struct nilas_engine_config *config,
-                                 int64_t config_size,
-                                 struct nilas_error *error);
+int32_t nilas_engine_config_default_open(double x_min_m,
+                                         double y_min_m,
+                                         double x_max_m,
+                                         double y_max_m,
+                                         double latitude,
+                                         struct nilas_engine_config *config,
+                                         int64_t config_size,
+                                         struct nilas_error *error);
 
-// Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that suits the
-// pair.
-int32_t nilas_engine_config_method(int32_t forecast,
-                                   int32_t filter,
-                                   struct nilas_engine_config *config,
-                                   struct nilas_error *error);
+// Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that suits the
+// pair and the members that `config` has.
+int32_t nilas_engine_config_set_method(struct nilas_engine_config *config,
+                                       int32_t forecast,
+                                       int32_t filter,
+                                       struct nilas_error *error);
 
 // Forecasts to `time_s` (s), which may be the present but not earlier.
 //
@@ -923,70 +918,59 @@ int32_t nilas_engine_assimilate(struct nilas_engine *engine,
                                 int64_t innovations_size,
                                 struct nilas_error *error);
 
-// Reads an engine's status.
+// Reads an engine's sizes, time and learnt factors.
 int32_t nilas_engine_describe(const struct nilas_engine *engine,
-                              struct nilas_engine_status *status,
-                              int64_t status_size,
+                              struct nilas_engine_summary *summary,
+                              int64_t summary_size,
                               struct nilas_error *error);
-
-// Reads the settings that an engine was made with, and the instruction set that it uses.
-int32_t nilas_engine_get_config(const struct nilas_engine *engine,
-                                struct nilas_engine_config *config,
-                                int64_t config_size,
-                                struct nilas_error *error);
 
 // Reads the mean and the standard deviation of the currents along x and y, m/s.
 //
 // `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value. Each array
 // has grid_points^2 values, x fastest; point i lies at origin_m + i box_m / grid_points.
-int32_t nilas_engine_currents(struct nilas_engine *engine,
-                              int64_t ocean,
-                              int32_t layer,
-                              double *u,
-                              int64_t u_length,
-                              double *v,
-                              int64_t v_length,
-                              double *u_std,
-                              int64_t u_std_length,
-                              double *v_std,
-                              int64_t v_std_length,
-                              struct nilas_error *error);
+int32_t nilas_engine_get_currents(struct nilas_engine *engine,
+                                  int64_t ocean,
+                                  int32_t layer,
+                                  double *u,
+                                  int64_t u_length,
+                                  double *v,
+                                  int64_t v_length,
+                                  double *u_std,
+                                  int64_t u_std_length,
+                                  double *v_std,
+                                  int64_t v_std_length,
+                                  struct nilas_error *error);
 
 // Reads the streamfunction's modes about origin_m, m^2/s, in the order of nilas_modes_list.
 //
 // `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode - mean|.
-int32_t nilas_engine_modes(const struct nilas_engine *engine,
-                           int64_t ocean,
-                           int32_t layer,
-                           double *mean,
-                           int64_t mean_length,
-                           double *spread,
-                           int64_t spread_length,
-                           struct nilas_error *error);
+int32_t nilas_engine_get_modes(const struct nilas_engine *engine,
+                               int64_t ocean,
+                               int32_t layer,
+                               double *mean,
+                               int64_t mean_length,
+                               double *spread,
+                               int64_t spread_length,
+                               struct nilas_error *error);
 
 // Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
 //
-// For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where X and
-// Y go once round across the box. Under a known wind, m less its climate's mean is that wind's
+// For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where X
+// and Y go once round across the box. Under a known wind, m less its climate's mean is that wind's
 // error, scaled up to the climate.
-int32_t nilas_engine_wind(const struct nilas_engine *engine,
-                          double *mean,
-                          int64_t mean_length,
-                          double *spread,
-                          int64_t spread_length,
-                          struct nilas_error *error);
+int32_t nilas_engine_get_wind(const struct nilas_engine *engine,
+                              double *mean,
+                              int64_t mean_length,
+                              double *spread,
+                              int64_t spread_length,
+                              struct nilas_error *error);
 
 // Reads the mean and the standard deviation of a floe that has been sighted, or a remembered one.
-int32_t nilas_engine_floe(const struct nilas_engine *engine,
-                          int64_t floe,
-                          struct nilas_motion *mean,
-                          struct nilas_motion *spread,
-                          struct nilas_error *error);
-
-// Fills `config`. The host must then set members, max_observations and taper.length_m.
-int32_t nilas_letkf_config_default(struct nilas_letkf_config *config,
-                                   int64_t config_size,
-                                   struct nilas_error *error);
+int32_t nilas_engine_get_floe(const struct nilas_engine *engine,
+                              int64_t floe,
+                              struct nilas_motion *mean,
+                              struct nilas_motion *spread,
+                              struct nilas_error *error);
 
 // Gives the bytes that nilas_letkf_init needs, whatever the number of points and variables.
 int32_t nilas_letkf_workspace_bytes(const struct nilas_letkf_config *config,
@@ -1009,17 +993,11 @@ int32_t nilas_letkf_create(const struct nilas_letkf_config *config,
 int32_t nilas_letkf_destroy(struct nilas_letkf *letkf,
                             struct nilas_error *error);
 
-// Reads the settings that a filter was made with, and the instruction set that it uses.
-int32_t nilas_letkf_get_config(const struct nilas_letkf *letkf,
-                               struct nilas_letkf_config *config,
-                               int64_t config_size,
-                               struct nilas_error *error);
-
 // Replaces an ensemble by its analysis. There may be no points, or no observations.
 //
-// In Fortran's order the observations are `values`(n), their standard deviations `errors`(n), their
-// positions `sites`(2, n), and what each member would observe, `predicted`(n, members). A value of
-// NaN is missing. The ensemble is `state`(points, variables, members), in any units, at
+// In Fortran's order the observations are `values`(n), their standard deviations `errors`(n),
+// their positions `sites`(2, n), and what each member would observe, `predicted`(n, members). A
+// value of NaN is missing. The ensemble is `state`(points, variables, members), in any units, at
 // `positions`(2, points). `mask`(points) is empty, or 0 at points to leave alone, such as land.
 //
 // A point's result has the same bits whichever other points are in the call, so a host may split
@@ -1072,45 +1050,34 @@ int32_t nilas_letkf_analyse_two_scale(struct nilas_letkf *letkf,
                                       struct nilas_error *error);
 
 // Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
-int32_t nilas_letkf_verdicts(const struct nilas_letkf *letkf,
-                             int32_t *verdicts,
-                             int64_t verdicts_length,
-                             struct nilas_error *error);
+int32_t nilas_letkf_get_verdicts(const struct nilas_letkf *letkf,
+                                 int32_t *verdicts,
+                                 int64_t verdicts_length,
+                                 struct nilas_error *error);
 
-// Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100 m.
-int32_t nilas_floe_init(int32_t shape,
-                        const double *extent,
-                        int64_t extent_length,
-                        double thickness_m,
-                        struct nilas_floe *floe,
-                        struct nilas_error *error);
-
-// Fills `config` with the paper's constants, for the northern hemisphere.
-int32_t nilas_drift_config_default(struct nilas_drift_config *config,
+// Fills `config`. The host must then set members, max_observations and taper.length_m.
+int32_t nilas_letkf_config_default(struct nilas_letkf_config *config,
                                    int64_t config_size,
                                    struct nilas_error *error);
 
-// Gives the default constants, with the Coriolis parameter and turning side of `latitude` (rad).
-int32_t nilas_physics_at_latitude(double latitude,
-                                  struct nilas_physics *physics,
-                                  struct nilas_error *error);
-
-// Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the flow.
-int32_t nilas_floe_sample_points(const struct nilas_floe *floe,
-                                 const struct nilas_motion *motion,
-                                 double *points,
-                                 int64_t points_length,
-                                 struct nilas_error *error);
+// Gives x and y (m) of each point at which nilas_floe_get_forces needs the flow.
+int32_t nilas_floe_get_sample_points(const struct nilas_floe *floe,
+                                     const struct nilas_motion *motion,
+                                     double *points,
+                                     int64_t points_length,
+                                     struct nilas_error *error);
 
 // Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
-int32_t nilas_floe_forces(const struct nilas_floe *floe,
-                          const struct nilas_physics *physics,
-                          const struct nilas_motion *motion,
-                          const struct nilas_ambient *ambient,
-                          int64_t ambient_length,
-                          struct nilas_forces *forces,
-                          int64_t forces_size,
-                          struct nilas_error *error);
+//
+// `config` may be null, for the defaults. Only its physics matter here.
+int32_t nilas_floe_get_forces(const struct nilas_floe *floe,
+                              const struct nilas_drift_config *config,
+                              const struct nilas_motion *motion,
+                              const struct nilas_ambient *ambient,
+                              int64_t ambient_length,
+                              struct nilas_forces *forces,
+                              int64_t forces_size,
+                              struct nilas_error *error);
 
 // Moves every one of a floe's `members` from `start_s` to `end_s` (s) in gridded fields.
 //
@@ -1127,6 +1094,24 @@ int32_t nilas_floe_drift(const struct nilas_floe *floe,
                          struct nilas_motion *members,
                          int64_t members_length,
                          struct nilas_error *error);
+
+// Fills `config` with the paper's constants, for the northern hemisphere.
+int32_t nilas_drift_config_default(struct nilas_drift_config *config,
+                                   int64_t config_size,
+                                   struct nilas_error *error);
+
+// Gives the default constants, with the Coriolis parameter and turning side of `latitude` (rad).
+int32_t nilas_physics_default(double latitude,
+                              struct nilas_physics *physics,
+                              struct nilas_error *error);
+
+// Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100 m.
+int32_t nilas_floe_make(int32_t shape,
+                        const double *extent,
+                        int64_t extent_length,
+                        double thickness_m,
+                        struct nilas_floe *floe,
+                        struct nilas_error *error);
 
 // Gives the bytes that nilas_qg_init needs.
 int32_t nilas_qg_workspace_bytes(const struct nilas_qg_config *config,
@@ -1148,12 +1133,6 @@ int32_t nilas_qg_create(const struct nilas_qg_config *config,
 // Ends a model's threads, and frees its workspace if that came from the heap.
 int32_t nilas_qg_destroy(struct nilas_qg *qg,
                          struct nilas_error *error);
-
-// Reads the settings that a model was made with, and the instruction set that it uses.
-int32_t nilas_qg_get_config(const struct nilas_qg *qg,
-                            struct nilas_qg_config *config,
-                            int64_t config_size,
-                            struct nilas_error *error);
 
 // Advances every member by one step. The first two steps after setting any state cost four each.
 //
@@ -1185,108 +1164,70 @@ int32_t nilas_qg_config_default(struct nilas_qg_config *config,
                                 int64_t config_size,
                                 struct nilas_error *error);
 
-// Sets the potential vorticity of `member` (0 for a single ocean) to white noise of standard
-// deviation `deviation`, 1/s.
+// Sets the potential vorticity of `member` to white noise of standard deviation `deviation`, 1/s.
 int32_t nilas_qg_set_noise(struct nilas_qg *qg,
                            int64_t member,
                            int64_t seed,
                            double deviation,
                            struct nilas_error *error);
 
-// Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the same
-// box, on any grid and in either precision.
+// Gives `member` the streamfunction of `source_member` in another model of the same box, which may
+// be of any kind and on any grid.
 int32_t nilas_qg_set_from(struct nilas_qg *qg,
                           int64_t member,
                           const struct nilas_qg *source,
+                          int64_t source_member,
                           struct nilas_error *error);
 
-// Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first.
+// Sets the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
 int32_t nilas_qg_set_pv(struct nilas_qg *qg,
+                        int64_t member,
                         const double *pv,
                         int64_t pv_length,
                         struct nilas_error *error);
 
-// As nilas_qg_set_pv, in float, for `member` (0 for a single ocean).
-int32_t nilas_qg_set_pv_f32(struct nilas_qg *qg,
-                            int64_t member,
-                            const float *pv,
-                            int64_t pv_length,
-                            struct nilas_error *error);
-
-// Reads the potential vorticity `pv`(nx, ny, 2), 1/s.
-int32_t nilas_qg_pv(struct nilas_qg *qg,
-                    double *pv,
-                    int64_t pv_length,
-                    struct nilas_error *error);
-
-// As nilas_qg_pv, in float, for `member` (0 for a single ocean).
-int32_t nilas_qg_pv_f32(struct nilas_qg *qg,
+// Reads the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
+int32_t nilas_qg_get_pv(struct nilas_qg *qg,
                         int64_t member,
-                        float *pv,
+                        double *pv,
                         int64_t pv_length,
                         struct nilas_error *error);
 
-// Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the background
-// flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y / ny).
-int32_t nilas_qg_velocity(struct nilas_qg *qg,
-                          int32_t layer,
-                          double *u,
-                          int64_t u_length,
-                          double *v,
-                          int64_t v_length,
-                          struct nilas_error *error);
-
-// As nilas_qg_velocity, in float, for `member` (0 for a single ocean).
-int32_t nilas_qg_velocity_f32(struct nilas_qg *qg,
+// Reads the velocity `u`(nx, ny) and `v`(nx, ny) of `member` in a NILAS_LAYER_, m/s, without the
+// background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y / ny).
+int32_t nilas_qg_get_velocity(struct nilas_qg *qg,
                               int64_t member,
                               int32_t layer,
-                              float *u,
+                              double *u,
                               int64_t u_length,
-                              float *v,
+                              double *v,
                               int64_t v_length,
                               struct nilas_error *error);
 
-// Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s.
-int32_t nilas_qg_streamfunction(struct nilas_qg *qg,
-                                int32_t layer,
-                                double *psi,
-                                int64_t psi_length,
-                                struct nilas_error *error);
-
-// As nilas_qg_streamfunction, for the kind NILAS_QG_F32.
-int32_t nilas_qg_streamfunction_f32(struct nilas_qg *qg,
+// Reads the streamfunction `psi`(nx, ny) of `member` in a NILAS_LAYER_, m^2/s.
+int32_t nilas_qg_get_streamfunction(struct nilas_qg *qg,
+                                    int64_t member,
                                     int32_t layer,
-                                    float *psi,
+                                    double *psi,
                                     int64_t psi_length,
                                     struct nilas_error *error);
 
-// Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and imaginary part of
+// Reads the streamfunction of `member` in a NILAS_LAYER_, m^2/s, as the real and imaginary part of
 // each mode of nilas_modes_list. Modes that the model does not hold are zero.
-int32_t nilas_qg_modes(const struct nilas_qg *qg,
-                       int32_t layer,
-                       int64_t cutoff,
-                       double *modes,
-                       int64_t modes_length,
-                       struct nilas_error *error);
+int32_t nilas_qg_get_modes(const struct nilas_qg *qg,
+                           int64_t member,
+                           int32_t layer,
+                           int64_t cutoff,
+                           double *modes,
+                           int64_t modes_length,
+                           struct nilas_error *error);
 
-// Reads a single ocean's status.
+// Reads the steps taken, and the energy and enstrophy of `member`.
 int32_t nilas_qg_describe(const struct nilas_qg *qg,
-                          struct nilas_qg_status *status,
-                          int64_t status_size,
+                          int64_t member,
+                          struct nilas_qg_summary *summary,
+                          int64_t summary_size,
                           struct nilas_error *error);
-
-// Checks the text of a model file, or takes the built-in one if it is empty, and describes it.
-int32_t nilas_model_describe(const char *model,
-                             int64_t model_length,
-                             struct nilas_model_summary *summary,
-                             int64_t summary_size,
-                             struct nilas_error *error);
-
-// Gives the `length` of the built-in model's text, and copies it to `text` unless that is empty.
-int32_t nilas_model_builtin(char *text,
-                            int64_t text_length,
-                            int64_t *length,
-                            struct nilas_error *error);
 
 // Gives the number of modes in nilas_modes_list.
 int32_t nilas_modes_count(int64_t cutoff,
@@ -1300,43 +1241,6 @@ int32_t nilas_modes_list(int64_t cutoff,
                          int32_t *wavenumbers,
                          int64_t wavenumbers_length,
                          struct nilas_error *error);
-
-// Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
-// modes, and the highest cutoff that the grid resolves.
-int32_t nilas_grid_describe(const struct nilas_grid *grid,
-                            double *box_m,
-                            int64_t *cutoff,
-                            struct nilas_error *error);
-
-// Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a field makes
-// all its modes NaN, which a calibration takes as a gap.
-int32_t nilas_grid_wind_modes(const struct nilas_grid *grid,
-                              const double *field,
-                              int64_t field_length,
-                              double *modes,
-                              int64_t modes_length,
-                              struct nilas_error *error);
-
-// Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction, all in
-// m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
-int32_t nilas_grid_streamfunction_modes(const struct nilas_grid *grid,
-                                        const double *psi,
-                                        int64_t psi_length,
-                                        int64_t cutoff,
-                                        double *modes,
-                                        int64_t modes_length,
-                                        struct nilas_error *error);
-
-// As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent part.
-int32_t nilas_grid_velocity_modes(const struct nilas_grid *grid,
-                                  const double *u,
-                                  int64_t u_length,
-                                  const double *v,
-                                  int64_t v_length,
-                                  int64_t cutoff,
-                                  double *modes,
-                                  int64_t modes_length,
-                                  struct nilas_error *error);
 
 // Fills `config` for one member of the built-in ocean.
 int32_t nilas_integrator_config_default(struct nilas_integrator_config *config,
@@ -1379,28 +1283,59 @@ int32_t nilas_integrator_create(const struct nilas_integrator_config *config,
 int32_t nilas_integrator_destroy(struct nilas_integrator *integrator,
                                  struct nilas_error *error);
 
-// Advances every member by `seconds`, which may be any length. Additive steps are exact.
+// Advances every member by `seconds` (s), which may be any length. Additive steps are exact.
 int32_t nilas_integrator_step(struct nilas_integrator *integrator,
                               double seconds,
                               struct nilas_error *error);
 
 // Reads the ensemble as `values`(values, members), in the modes' units.
-int32_t nilas_integrator_read(const struct nilas_integrator *integrator,
-                              double *values,
-                              int64_t values_length,
-                              struct nilas_error *error);
+int32_t nilas_integrator_get_values(const struct nilas_integrator *integrator,
+                                    double *values,
+                                    int64_t values_length,
+                                    struct nilas_error *error);
 
-// Replaces the ensemble, laid out as nilas_integrator_read gives it.
-int32_t nilas_integrator_set(struct nilas_integrator *integrator,
-                             const double *values,
-                             int64_t values_length,
-                             struct nilas_error *error);
+// Replaces the ensemble, laid out as nilas_integrator_get_values gives it.
+int32_t nilas_integrator_set_values(struct nilas_integrator *integrator,
+                                    const double *values,
+                                    int64_t values_length,
+                                    struct nilas_error *error);
 
-// Fills `config` for samples `interval_s` (s) apart.
-int32_t nilas_fit_config_default(double interval_s,
-                                 struct nilas_fit_config *config,
-                                 int64_t config_size,
-                                 struct nilas_error *error);
+// Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
+// modes, and the highest cutoff that the grid resolves.
+int32_t nilas_grid_describe(const struct nilas_grid *grid,
+                            double *box_m,
+                            int64_t *cutoff,
+                            struct nilas_error *error);
+
+// Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in a field
+// makes all its modes NaN, which a calibration takes as a gap.
+int32_t nilas_grid_project_wind(const struct nilas_grid *grid,
+                                const double *field,
+                                int64_t field_length,
+                                double *modes,
+                                int64_t modes_length,
+                                struct nilas_error *error);
+
+// Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction, all in
+// m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+int32_t nilas_grid_project_streamfunction(const struct nilas_grid *grid,
+                                          const double *psi,
+                                          int64_t psi_length,
+                                          int64_t cutoff,
+                                          double *modes,
+                                          int64_t modes_length,
+                                          struct nilas_error *error);
+
+// As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and divergent part.
+int32_t nilas_grid_project_velocity(const struct nilas_grid *grid,
+                                    const double *u,
+                                    int64_t u_length,
+                                    const double *v,
+                                    int64_t v_length,
+                                    int64_t cutoff,
+                                    double *modes,
+                                    int64_t modes_length,
+                                    struct nilas_error *error);
 
 // Gives the bytes that nilas_calibration_init needs for 1 to 65,536 processes.
 int32_t nilas_calibration_workspace_bytes(int64_t max_processes,
@@ -1448,18 +1383,18 @@ int32_t nilas_calibration_fit_layers(struct nilas_calibration *calibration,
                                      struct nilas_error *error);
 
 // Measures the process at place `process` on a long run, which takes a few milliseconds.
-int32_t nilas_calibration_agreement(const struct nilas_calibration *calibration,
-                                    int64_t process,
-                                    struct nilas_agreement *agreement,
-                                    int64_t agreement_size,
-                                    struct nilas_error *error);
+int32_t nilas_calibration_get_agreement(const struct nilas_calibration *calibration,
+                                        int64_t process,
+                                        struct nilas_agreement *agreement,
+                                        int64_t agreement_size,
+                                        struct nilas_error *error);
 
 // Gives the `length` of the processes' model text, and writes it to `text` unless that is empty.
 //
 // The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`, in a box
 // of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y. A component has
-// its real mean, and then perhaps the complex a + i b and c + i d of nilas_engine_wind. The ocean
-// or the wind may be left out. `comment` is a note for people.
+// its real mean, and then perhaps the complex a + i b and c + i d of nilas_engine_get_wind. The
+// ocean or the wind may be left out. `comment` is a note for people.
 int32_t nilas_calibration_write_model(const struct nilas_calibration *calibration,
                                       const char *comment,
                                       int64_t comment_length,
@@ -1472,6 +1407,12 @@ int32_t nilas_calibration_write_model(const struct nilas_calibration *calibratio
                                       int64_t text_length,
                                       int64_t *length,
                                       struct nilas_error *error);
+
+// Fills `config` for samples `interval_s` (s) apart.
+int32_t nilas_fit_config_default(double interval_s,
+                                 struct nilas_fit_config *config,
+                                 int64_t config_size,
+                                 struct nilas_error *error);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -13,6 +13,11 @@
 //!
 //! Everything is in SI units and radians, with angles counter-clockwise. A call that returns an
 //! [`Error`] has changed nothing.
+//!
+//! # The C ABI
+//!
+//! `include/nilas.h` declares it. The hidden module `ffi` behind it is public only for the tests: it
+//! is not Rust API, and may change in any release.
 
 #![no_std]
 

@@ -80,7 +80,7 @@ fn with_noise(noise: NoiseKind) -> Calibration {
 /// A long hourly run's statistics over the `series`' own.
 fn ratios(series: &[f64], process: Process) -> [f64; 3] {
     let truth = statistics(&[series.into()]);
-    let model = statistics(&run(Modes::Processes(&[process]), 0, HOUR, 60_000));
+    let model = statistics(&run(Modes::processes(&[process]), 0, HOUR, 60_000));
     println!("{:9}{truth:8.3?} -> {model:8.3?}", process.noise_kind().name());
     [0, 1, 2].map(|index| model[index] / truth[index])
 }

@@ -41,7 +41,7 @@ static const nilas_field wind = {sizeof wind, axis, 1, axis, 1, times, 2, wind_u
 
 static void run_ocean(int days) {
   for (int step = 0; step < days * STEPS_A_DAY; step++) check(nilas_qg_step(qg, &error));
-  check(nilas_qg_velocity(qg, NILAS_LAYER_UPPER, u[1], NODES, v[1], NODES, &error));
+  check(nilas_qg_get_velocity(qg, 0, NILAS_LAYER_UPPER, u[1], NODES, v[1], NODES, &error));
 }
 
 static void start_truth(int spin_up_days) {
@@ -52,7 +52,7 @@ static void start_truth(int spin_up_days) {
   check(nilas_qg_create(&config, &qg, &error));
   check(nilas_qg_set_noise(qg, 0, 1, 5e-5, &error));
   run_ocean(spin_up_days);
-  check(nilas_floe_init(NILAS_SHAPE_POLYGON, OUTLINE_M, 10, 1.0, &floe, &error));
+  check(nilas_floe_make(NILAS_SHAPE_POLYGON, OUTLINE_M, 10, 1.0, &floe, &error));
   for (int i = 0; i < POINTS; i++) axis[i] = i * (BOX_M / POINTS);
   for (int i = 0; i < FLOES; i++) {
     for (int k = 0; k < 2; k++) motions[i].position[k] = (1.0 + uniform()) * BOX_M / 2.0;
@@ -126,8 +126,8 @@ int main(int argc, char **argv) {
                                   &innovations, sizeof innovations, &error));
     if (day == days / 2) engine = resumed(engine, &config);
   }
-  check(nilas_engine_currents(engine, NILAS_OCEAN_PRESENT, NILAS_LAYER_UPPER, mean[0], NODES,
-                              mean[1], NODES, spread[0], NODES, spread[1], NODES, &error));
+  check(nilas_engine_get_currents(engine, NILAS_OCEAN_PRESENT, NILAS_LAYER_UPPER, mean[0], NODES,
+                                  mean[1], NODES, spread[0], NODES, spread[1], NODES, &error));
   check(nilas_engine_destroy(engine, &error));
   check(nilas_qg_destroy(qg, &error));
 

@@ -41,8 +41,8 @@ static int64_t start_engine(void) {
   config.ocean_step_s = 8 * 3600.0;
   config.floe_step_s = 4 * 3600.0;
   // This sizes the taper to the members, so it comes after them.
-  check(nilas_engine_config_method(NILAS_FORECAST_STOCHASTIC, NILAS_FILTER_TWO_SCALE, &config,
-                                   &error));
+  check(nilas_engine_config_set_method(&config, NILAS_FORECAST_STOCHASTIC, NILAS_FILTER_TWO_SCALE,
+                                       &error));
   check(nilas_engine_workspace_bytes(&config, NULL, 0, &bytes, &error));
   check(nilas_engine_init(&config, NULL, 0, free_start, free_end - free_start, &engine, NULL,
                           &error));
@@ -76,8 +76,8 @@ __attribute__((noinline)) static void score_day(host_file truth, score *sums) {
   int64_t modes;
   check(nilas_modes_count(CUTOFF, &modes, &error));
   check(nilas_modes_list(CUTOFF, wavenumbers, 2 * modes, &error));
-  check(nilas_engine_modes(engine, NILAS_OCEAN_PRESENT, NILAS_LAYER_UPPER, mean, 2 * modes, spread,
-                           modes, &error));
+  check(nilas_engine_get_modes(engine, NILAS_OCEAN_PRESENT, NILAS_LAYER_UPPER, mean, 2 * modes,
+                               spread, modes, &error));
   const streamfunction psi = {plan.box_m, modes, wavenumbers, mean};
   int32_t points;
   host_read(truth, &points, sizeof points);

@@ -12,7 +12,7 @@ typedef struct {
   double count, estimate, truth, estimate_squared, truth_squared, product;
 } score;
 
-// A streamfunction in m^2/s, as nilas_modes_list and nilas_engine_modes give it.
+// A streamfunction in m^2/s, as nilas_modes_list and nilas_engine_get_modes give it.
 typedef struct {
   double box_m;
   int32_t count;

@@ -69,7 +69,7 @@ contains
     do step = 1, duration_days*steps_a_day
       call nilas_check(nilas_qg_step(qg, error), error)
     end do
-    call nilas_check(nilas_qg_velocity(qg, NILAS_LAYER_UPPER, &
+    call nilas_check(nilas_qg_get_velocity(qg, 0_c_int64_t, NILAS_LAYER_UPPER, &
       u(:, :, 2, 1), nodes, v(:, :, 2, 1), nodes, error), error)
   end subroutine
 

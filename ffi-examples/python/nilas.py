@@ -2,7 +2,7 @@
 
 Each function is the header's without its lengths, sizes and error. It returns its single results,
 fills its output arrays, and raises NilasError if it fails. Shapes are given as in Fortran, so a
-NumPy array has them in reverse.
+NumPy array has them in reverse. A workspace must be kept alive for as long as its handle is used.
 """
 
 import ctypes as ct
@@ -52,7 +52,7 @@ POOR_SERIES = 101
 INTERNAL = 199
 # The version of this interface. It changes only if old programs would stop working.
 ABI_VERSION = 1
-# Instruction set: the widest that the processor runs.
+# Instruction set: the widest that the processor runs. One that it lacks is NILAS_UNSUPPORTED.
 ISA_AUTO = 0
 # Instruction set: one lane, on any processor.
 ISA_SCALAR = 1
@@ -102,18 +102,12 @@ WIND_VALUES = 10
 GEOMETRY_PLANE = 0
 # Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle distances.
 GEOMETRY_SPHERE = 1
-# Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice
-# that.
-TAPER_GASPARI_COHN = 0
-# Taper: one up to and at its length, zero beyond.
-TAPER_HARD = 1
 # Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
 REACH_LOCAL = 0
 # Two-scale reach: what the regressors explain, untapered; everything if none of them varies.
 # For the large-scale cause, such as the wind.
 REACH_GLOBAL = 1
-# Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels
-# both.
+# Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels both.
 REACH_BOTH = 2
 # Verdict on an observation: it was assimilated.
 VERDICT_USED = 0
@@ -121,6 +115,10 @@ VERDICT_USED = 0
 VERDICT_MISSING = 1
 # Verdict on an observation: it lay too far from the ensemble's prediction.
 VERDICT_OUTLIER = 2
+# Taper: Gaspari and Cohn's bell. Its length is the half-width; it is zero from twice that.
+TAPER_GASPARI_COHN = 0
+# Taper: one up to and at its length, zero beyond.
+TAPER_HARD = 1
 # Shape: a drifter of no size, which does not spin. Its extent is empty.
 SHAPE_POINT = 0
 # Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2) and
@@ -133,11 +131,11 @@ SHAPE_POLYGON = 2
 LAYER_UPPER = 0
 # Layer: the one on the sea floor.
 LAYER_LOWER = 1
-# Kind of QG model: one ocean, with arrays of double.
+# Kind of QG model: one ocean, stepped in double precision.
 QG_F64 = 0
-# Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+# Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
 QG_F32 = 1
-# Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+# Kind of QG model: oceans stepped side by side, in single precision.
 QG_ENSEMBLE = 2
 # Noise: what the model states, or in a calibration what a test of the series picks.
 NOISE_DEFAULT = 0
@@ -155,7 +153,7 @@ NOISE_JOINT = 5
 MODES_OCEAN = 0
 # Modes to integrate: those, followed by the same values of the lower layer on shared noise.
 MODES_TWO_LAYERS = 1
-# Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+# Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
 MODES_WIND = 2
 # Modes to integrate: a calibration's processes in order, then any lower layers.
 MODES_CALIBRATED = 3
@@ -180,6 +178,8 @@ class Letkf(Handle):
 class Qg(Handle):
     """The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an
     ensemble.
+
+    Members are numbered from 0, and a single ocean is member 0.
     """
 
 
@@ -293,9 +293,7 @@ class Taper(ct.Structure):
 
 
 class EngineConfig(ct.Structure):
-    """The engine's settings. Fill them with nilas_engine_config_default or
-    nilas_engine_config_open.
-    """
+    """The engine's settings. Fill them with nilas_engine_config_default or _default_open."""
 
     # The size of this struct, bytes.
     struct_size: int
@@ -325,7 +323,7 @@ class EngineConfig(ct.Structure):
     max_remembered_floes: int
     # The most remembered oceans at once.
     max_remembered_oceans: int
-    # A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    # A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
     forecast: int
     # May take the place of the model's ocean in the stochastic forecast.
     eddies: Eddies
@@ -556,7 +554,7 @@ class Innovations(ct.Structure):
     )
 
 
-class EngineStatus(ct.Structure):
+class EngineSummary(ct.Structure):
     """An engine's sizes, its time, and the factors that it has learnt, which start at 1."""
 
     # The present, s.
@@ -707,8 +705,8 @@ class LetkfReport(ct.Structure):
 
 
 class Floe(ct.Structure):
-    """A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs
-    no destroying.
+    """A rigid floe from nilas_floe_make. It may be read and copied, but not changed, and needs
+    no destroying. It is no stored format: another release may refuse it.
     """
 
     # Area, m^2; 0 for a drifter.
@@ -735,7 +733,9 @@ class Floe(ct.Structure):
 
 
 class DriftConfig(ct.Structure):
-    """How floes are stepped. Fill it with nilas_drift_config_default."""
+    """The physics of floes on their own, and how they are stepped. Fill it with
+    nilas_drift_config_default.
+    """
 
     # The size of this struct, bytes.
     struct_size: int
@@ -833,8 +833,8 @@ class QgConfig(ct.Structure):
     )
 
 
-class QgStatus(ct.Structure):
-    """The progress and the invariants of a single QG ocean."""
+class QgSummary(ct.Structure):
+    """The progress and the invariants of one QG ocean."""
 
     # The steps taken so far.
     steps: int
@@ -847,40 +847,6 @@ class QgStatus(ct.Structure):
         ("steps", ct.c_int64),
         ("energy", ct.c_double),
         ("enstrophy", ct.c_double * 2),
-    )
-
-
-class ModelSummary(ct.Structure):
-    """What a model text describes."""
-
-    # The side of the box in which its ocean was calibrated, m.
-    box_m: float
-    # 1 if it has a lower layer too.
-    has_lower_layer: int
-
-    _fields_ = (
-        ("box_m", ct.c_double),
-        ("has_lower_layer", ct.c_int64),
-    )
-
-
-class Grid(ct.Structure):
-    """An evenly spaced grid whose fields have x fastest, with x and y increasing."""
-
-    # The size of this struct, bytes.
-    struct_size: int
-    # The points along x and y, from 3 to 16,384.
-    points: ct.Array[ct.c_int64]
-    # The spacing along x and y, m.
-    spacing_m: ct.Array[ct.c_double]
-    # 1 if the fields wrap round; 0 to remove their linear trends.
-    periodic: int
-
-    _fields_ = (
-        ("struct_size", ct.c_int64),
-        ("points", ct.c_int64 * 2),
-        ("spacing_m", ct.c_double * 2),
-        ("periodic", ct.c_int64),
     )
 
 
@@ -913,6 +879,26 @@ class IntegratorConfig(ct.Structure):
         ("box_m", ct.c_double),
         ("noise", ct.c_int64),
         ("isa", ct.c_int64),
+    )
+
+
+class Grid(ct.Structure):
+    """An evenly spaced grid whose fields have x fastest, with x and y increasing."""
+
+    # The size of this struct, bytes.
+    struct_size: int
+    # The points along x and y, from 3 to 16,384.
+    points: ct.Array[ct.c_int64]
+    # The spacing along x and y, from 1 mm to 1e8 m.
+    spacing_m: ct.Array[ct.c_double]
+    # 1 if the fields wrap round; 0 to remove their linear trends.
+    periodic: int
+
+    _fields_ = (
+        ("struct_size", ct.c_int64),
+        ("points", ct.c_int64 * 2),
+        ("spacing_m", ct.c_double * 2),
+        ("periodic", ct.c_int64),
     )
 
 
@@ -1001,18 +987,11 @@ class Agreement(ct.Structure):
     )
 
 
-def version() -> Library:
-    """Describes the library."""
+def library_describe() -> Library:
+    """Gives the version and the abilities of the library that is linked."""
     library = Library()
-    call("nilas_version", ct.byref(library), ct.c_int64(ct.sizeof(Library)))
+    call("nilas_library_describe", ct.byref(library), ct.c_int64(ct.sizeof(Library)))
     return library
-
-
-def isa_check(isa: int) -> None:
-    """Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if
-    not.
-    """
-    call("nilas_isa_check", ct.c_int32(isa))
 
 
 def engine_workspace_bytes(config: EngineConfig, model: bytes) -> int:
@@ -1038,7 +1017,7 @@ def engine_init(
 
     `model` is the text of a model file, or empty for the built-in one; it is not needed
     afterwards. `grid_points`, unless null, receives the points a side of the grid of
-    nilas_engine_currents.
+    nilas_engine_get_currents.
     """
     engine = Engine()
     grid_points = ct.c_int64()
@@ -1081,7 +1060,7 @@ def engine_add_floe(
     extent: NDArray[np.float64],
     thickness_m: float,
 ) -> int:
-    """Adds a floe, described as for nilas_floe_init. Its first sighted position sets it
+    """Adds a floe, described as for nilas_floe_make. Its first sighted position sets it
     adrift.
 
     `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
@@ -1177,7 +1156,7 @@ def engine_config_default(box_m: float) -> EngineConfig:
     return config
 
 
-def engine_config_open(
+def engine_config_default_open(
     x_min_m: float,
     y_min_m: float,
     x_max_m: float,
@@ -1189,7 +1168,7 @@ def engine_config_open(
     """
     config = EngineConfig()
     call(
-        "nilas_engine_config_open",
+        "nilas_engine_config_default_open",
         ct.c_double(x_min_m),
         ct.c_double(y_min_m),
         ct.c_double(x_max_m),
@@ -1201,11 +1180,16 @@ def engine_config_open(
     return config
 
 
-def engine_config_method(forecast: int, filter: int, config: EngineConfig) -> None:
-    """Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that
-    suits the pair.
+def engine_config_set_method(config: EngineConfig, forecast: int, filter: int) -> None:
+    """Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that
+    suits the pair and the members that `config` has.
     """
-    call("nilas_engine_config_method", ct.c_int32(forecast), ct.c_int32(filter), ct.byref(config))
+    call(
+        "nilas_engine_config_set_method",
+        ct.byref(config),
+        ct.c_int32(forecast),
+        ct.c_int32(filter),
+    )
 
 
 def engine_advance(engine: Engine, time_s: float, wind: Field | None) -> None:
@@ -1247,21 +1231,14 @@ def engine_assimilate(
     return innovations
 
 
-def engine_describe(engine: Engine) -> EngineStatus:
-    """Reads an engine's status."""
-    status = EngineStatus()
-    call("nilas_engine_describe", engine, ct.byref(status), ct.c_int64(ct.sizeof(EngineStatus)))
-    return status
+def engine_describe(engine: Engine) -> EngineSummary:
+    """Reads an engine's sizes, time and learnt factors."""
+    summary = EngineSummary()
+    call("nilas_engine_describe", engine, ct.byref(summary), ct.c_int64(ct.sizeof(EngineSummary)))
+    return summary
 
 
-def engine_get_config(engine: Engine) -> EngineConfig:
-    """Reads the settings that an engine was made with, and the instruction set that it uses."""
-    config = EngineConfig()
-    call("nilas_engine_get_config", engine, ct.byref(config), ct.c_int64(ct.sizeof(EngineConfig)))
-    return config
-
-
-def engine_currents(
+def engine_get_currents(
     engine: Engine,
     ocean: int,
     layer: int,
@@ -1277,7 +1254,7 @@ def engine_currents(
     grid_points.
     """
     call(
-        "nilas_engine_currents",
+        "nilas_engine_get_currents",
         engine,
         ct.c_int64(ocean),
         ct.c_int32(layer),
@@ -1292,7 +1269,7 @@ def engine_currents(
     )
 
 
-def engine_modes(
+def engine_get_modes(
     engine: Engine,
     ocean: int,
     layer: int,
@@ -1306,7 +1283,7 @@ def engine_modes(
     mean|.
     """
     call(
-        "nilas_engine_modes",
+        "nilas_engine_get_modes",
         engine,
         ct.c_int64(ocean),
         ct.c_int32(layer),
@@ -1317,7 +1294,7 @@ def engine_modes(
     )
 
 
-def engine_wind(engine: Engine, mean: NDArray[np.float64], spread: NDArray[np.float64]) -> None:
+def engine_get_wind(engine: Engine, mean: NDArray[np.float64], spread: NDArray[np.float64]) -> None:
     """Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
 
     For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y,
@@ -1325,7 +1302,7 @@ def engine_wind(engine: Engine, mean: NDArray[np.float64], spread: NDArray[np.fl
     mean is that wind's error, scaled up to the climate.
     """
     call(
-        "nilas_engine_wind",
+        "nilas_engine_get_wind",
         engine,
         address(mean, np.float64, is_written=True),
         ct.c_int64(mean.size),
@@ -1334,21 +1311,14 @@ def engine_wind(engine: Engine, mean: NDArray[np.float64], spread: NDArray[np.fl
     )
 
 
-def engine_floe(engine: Engine, floe: int) -> tuple[Motion, Motion]:
+def engine_get_floe(engine: Engine, floe: int) -> tuple[Motion, Motion]:
     """Reads the mean and the standard deviation of a floe that has been sighted, or a
     remembered one.
     """
     mean = Motion()
     spread = Motion()
-    call("nilas_engine_floe", engine, ct.c_int64(floe), ct.byref(mean), ct.byref(spread))
+    call("nilas_engine_get_floe", engine, ct.c_int64(floe), ct.byref(mean), ct.byref(spread))
     return mean, spread
-
-
-def letkf_config_default() -> LetkfConfig:
-    """Fills `config`. The host must then set members, max_observations and taper.length_m."""
-    config = LetkfConfig()
-    call("nilas_letkf_config_default", ct.byref(config), ct.c_int64(ct.sizeof(LetkfConfig)))
-    return config
 
 
 def letkf_workspace_bytes(config: LetkfConfig) -> int:
@@ -1383,13 +1353,6 @@ def letkf_create(config: LetkfConfig) -> Letkf:
 def letkf_destroy(letkf: Letkf) -> None:
     """Ends a filter's threads, and frees its workspace if that came from the heap."""
     call("nilas_letkf_destroy", letkf)
-
-
-def letkf_get_config(letkf: Letkf) -> LetkfConfig:
-    """Reads the settings that a filter was made with, and the instruction set that it uses."""
-    config = LetkfConfig()
-    call("nilas_letkf_get_config", letkf, ct.byref(config), ct.c_int64(ct.sizeof(LetkfConfig)))
-    return config
 
 
 def letkf_analyse(
@@ -1487,54 +1450,27 @@ def letkf_analyse_two_scale(
     return report
 
 
-def letkf_verdicts(letkf: Letkf, verdicts: NDArray[np.int32]) -> None:
+def letkf_get_verdicts(letkf: Letkf, verdicts: NDArray[np.int32]) -> None:
     """Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded."""
     call(
-        "nilas_letkf_verdicts",
+        "nilas_letkf_get_verdicts",
         letkf,
         address(verdicts, np.int32, is_written=True),
         ct.c_int64(verdicts.size),
     )
 
 
-def floe_init(shape: int, extent: NDArray[np.float64], thickness_m: float) -> Floe:
-    """Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
-    100 m.
-    """
-    floe = Floe()
-    call(
-        "nilas_floe_init",
-        ct.c_int32(shape),
-        address(extent, np.float64),
-        ct.c_int64(extent.size),
-        ct.c_double(thickness_m),
-        ct.byref(floe),
-    )
-    return floe
-
-
-def drift_config_default() -> DriftConfig:
-    """Fills `config` with the paper's constants, for the northern hemisphere."""
-    config = DriftConfig()
-    call("nilas_drift_config_default", ct.byref(config), ct.c_int64(ct.sizeof(DriftConfig)))
+def letkf_config_default() -> LetkfConfig:
+    """Fills `config`. The host must then set members, max_observations and taper.length_m."""
+    config = LetkfConfig()
+    call("nilas_letkf_config_default", ct.byref(config), ct.c_int64(ct.sizeof(LetkfConfig)))
     return config
 
 
-def physics_at_latitude(latitude: float) -> Physics:
-    """Gives the default constants, with the Coriolis parameter and turning side of `latitude`
-    (rad).
-    """
-    physics = Physics()
-    call("nilas_physics_at_latitude", ct.c_double(latitude), ct.byref(physics))
-    return physics
-
-
-def floe_sample_points(floe: Floe, motion: Motion, points: NDArray[np.float64]) -> None:
-    """Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
-    flow.
-    """
+def floe_get_sample_points(floe: Floe, motion: Motion, points: NDArray[np.float64]) -> None:
+    """Gives x and y (m) of each point at which nilas_floe_get_forces needs the flow."""
     call(
-        "nilas_floe_sample_points",
+        "nilas_floe_get_sample_points",
         ct.byref(floe),
         ct.byref(motion),
         address(points, np.float64, is_written=True),
@@ -1542,13 +1478,21 @@ def floe_sample_points(floe: Floe, motion: Motion, points: NDArray[np.float64]) 
     )
 
 
-def floe_forces(floe: Floe, physics: Physics, motion: Motion, ambient: ct.Array[Ambient]) -> Forces:
-    """Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point."""
+def floe_get_forces(
+    floe: Floe,
+    config: DriftConfig | None,
+    motion: Motion,
+    ambient: ct.Array[Ambient],
+) -> Forces:
+    """Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
+
+    `config` may be null, for the defaults. Only its physics matter here.
+    """
     forces = Forces()
     call(
-        "nilas_floe_forces",
+        "nilas_floe_get_forces",
         ct.byref(floe),
-        ct.byref(physics),
+        None if config is None else ct.byref(config),
         ct.byref(motion),
         ambient,
         ct.c_int64(len(ambient)),
@@ -1588,6 +1532,38 @@ def floe_drift(
     )
 
 
+def drift_config_default() -> DriftConfig:
+    """Fills `config` with the paper's constants, for the northern hemisphere."""
+    config = DriftConfig()
+    call("nilas_drift_config_default", ct.byref(config), ct.c_int64(ct.sizeof(DriftConfig)))
+    return config
+
+
+def physics_default(latitude: float) -> Physics:
+    """Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+    (rad).
+    """
+    physics = Physics()
+    call("nilas_physics_default", ct.c_double(latitude), ct.byref(physics))
+    return physics
+
+
+def floe_make(shape: int, extent: NDArray[np.float64], thickness_m: float) -> Floe:
+    """Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to
+    100 m.
+    """
+    floe = Floe()
+    call(
+        "nilas_floe_make",
+        ct.c_int32(shape),
+        address(extent, np.float64),
+        ct.c_int64(extent.size),
+        ct.c_double(thickness_m),
+        ct.byref(floe),
+    )
+    return floe
+
+
 def qg_workspace_bytes(config: QgConfig) -> int:
     """Gives the bytes that nilas_qg_init needs."""
     bytes = ct.c_int64()
@@ -1618,13 +1594,6 @@ def qg_create(config: QgConfig) -> Qg:
 def qg_destroy(qg: Qg) -> None:
     """Ends a model's threads, and frees its workspace if that came from the heap."""
     call("nilas_qg_destroy", qg)
-
-
-def qg_get_config(qg: Qg) -> QgConfig:
-    """Reads the settings that a model was made with, and the instruction set that it uses."""
-    config = QgConfig()
-    call("nilas_qg_get_config", qg, ct.byref(config), ct.c_int64(ct.sizeof(QgConfig)))
-    return config
 
 
 def qg_step(qg: Qg) -> None:
@@ -1669,59 +1638,54 @@ def qg_config_default() -> QgConfig:
 
 
 def qg_set_noise(qg: Qg, member: int, seed: int, deviation: float) -> None:
-    """Sets the potential vorticity of `member` (0 for a single ocean) to white noise of
-    standard deviation `deviation`, 1/s.
+    """Sets the potential vorticity of `member` to white noise of standard deviation
+    `deviation`, 1/s.
     """
     call("nilas_qg_set_noise", qg, ct.c_int64(member), ct.c_int64(seed), ct.c_double(deviation))
 
 
-def qg_set_from(qg: Qg, member: int, source: Qg) -> None:
-    """Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
-    same box, on any grid and in either precision.
+def qg_set_from(qg: Qg, member: int, source: Qg, source_member: int) -> None:
+    """Gives `member` the streamfunction of `source_member` in another model of the same box,
+    which may be of any kind and on any grid.
     """
-    call("nilas_qg_set_from", qg, ct.c_int64(member), source)
+    call("nilas_qg_set_from", qg, ct.c_int64(member), source, ct.c_int64(source_member))
 
 
-def qg_set_pv(qg: Qg, pv: NDArray[np.float64]) -> None:
-    """Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first."""
-    call("nilas_qg_set_pv", qg, address(pv, np.float64), ct.c_int64(pv.size))
+def qg_set_pv(qg: Qg, member: int, pv: NDArray[np.float64]) -> None:
+    """Sets the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer
+    first.
+    """
+    call("nilas_qg_set_pv", qg, ct.c_int64(member), address(pv, np.float64), ct.c_int64(pv.size))
 
 
-def qg_set_pv_f32(qg: Qg, member: int, pv: NDArray[np.float32]) -> None:
-    """As nilas_qg_set_pv, in float, for `member` (0 for a single ocean)."""
+def qg_get_pv(qg: Qg, member: int, pv: NDArray[np.float64]) -> None:
+    """Reads the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer
+    first.
+    """
     call(
-        "nilas_qg_set_pv_f32",
+        "nilas_qg_get_pv",
         qg,
         ct.c_int64(member),
-        address(pv, np.float32),
+        address(pv, np.float64, is_written=True),
         ct.c_int64(pv.size),
     )
 
 
-def qg_pv(qg: Qg, pv: NDArray[np.float64]) -> None:
-    """Reads the potential vorticity `pv`(nx, ny, 2), 1/s."""
-    call("nilas_qg_pv", qg, address(pv, np.float64, is_written=True), ct.c_int64(pv.size))
-
-
-def qg_pv_f32(qg: Qg, member: int, pv: NDArray[np.float32]) -> None:
-    """As nilas_qg_pv, in float, for `member` (0 for a single ocean)."""
-    call(
-        "nilas_qg_pv_f32",
-        qg,
-        ct.c_int64(member),
-        address(pv, np.float32, is_written=True),
-        ct.c_int64(pv.size),
-    )
-
-
-def qg_velocity(qg: Qg, layer: int, u: NDArray[np.float64], v: NDArray[np.float64]) -> None:
-    """Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
-    background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y /
-    ny).
+def qg_get_velocity(
+    qg: Qg,
+    member: int,
+    layer: int,
+    u: NDArray[np.float64],
+    v: NDArray[np.float64],
+) -> None:
+    """Reads the velocity `u`(nx, ny) and `v`(nx, ny) of `member` in a NILAS_LAYER_, m/s,
+    without the background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j
+    length_y / ny).
     """
     call(
-        "nilas_qg_velocity",
+        "nilas_qg_get_velocity",
         qg,
+        ct.c_int64(member),
         ct.c_int32(layer),
         address(u, np.float64, is_written=True),
         ct.c_int64(u.size),
@@ -1730,56 +1694,26 @@ def qg_velocity(qg: Qg, layer: int, u: NDArray[np.float64], v: NDArray[np.float6
     )
 
 
-def qg_velocity_f32(
-    qg: Qg,
-    member: int,
-    layer: int,
-    u: NDArray[np.float32],
-    v: NDArray[np.float32],
-) -> None:
-    """As nilas_qg_velocity, in float, for `member` (0 for a single ocean)."""
+def qg_get_streamfunction(qg: Qg, member: int, layer: int, psi: NDArray[np.float64]) -> None:
+    """Reads the streamfunction `psi`(nx, ny) of `member` in a NILAS_LAYER_, m^2/s."""
     call(
-        "nilas_qg_velocity_f32",
+        "nilas_qg_get_streamfunction",
         qg,
         ct.c_int64(member),
-        ct.c_int32(layer),
-        address(u, np.float32, is_written=True),
-        ct.c_int64(u.size),
-        address(v, np.float32, is_written=True),
-        ct.c_int64(v.size),
-    )
-
-
-def qg_streamfunction(qg: Qg, layer: int, psi: NDArray[np.float64]) -> None:
-    """Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s."""
-    call(
-        "nilas_qg_streamfunction",
-        qg,
         ct.c_int32(layer),
         address(psi, np.float64, is_written=True),
         ct.c_int64(psi.size),
     )
 
 
-def qg_streamfunction_f32(qg: Qg, layer: int, psi: NDArray[np.float32]) -> None:
-    """As nilas_qg_streamfunction, for the kind NILAS_QG_F32."""
-    call(
-        "nilas_qg_streamfunction_f32",
-        qg,
-        ct.c_int32(layer),
-        address(psi, np.float32, is_written=True),
-        ct.c_int64(psi.size),
-    )
-
-
-def qg_modes(qg: Qg, layer: int, cutoff: int, modes: NDArray[np.float64]) -> None:
-    """Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and
-    imaginary part of each mode of nilas_modes_list. Modes that the model does not hold are
-    zero.
+def qg_get_modes(qg: Qg, member: int, layer: int, cutoff: int, modes: NDArray[np.float64]) -> None:
+    """Reads the streamfunction of `member` in a NILAS_LAYER_, m^2/s, as the real and imaginary
+    part of each mode of nilas_modes_list. Modes that the model does not hold are zero.
     """
     call(
-        "nilas_qg_modes",
+        "nilas_qg_get_modes",
         qg,
+        ct.c_int64(member),
         ct.c_int32(layer),
         ct.c_int64(cutoff),
         address(modes, np.float64, is_written=True),
@@ -1787,40 +1721,17 @@ def qg_modes(qg: Qg, layer: int, cutoff: int, modes: NDArray[np.float64]) -> Non
     )
 
 
-def qg_describe(qg: Qg) -> QgStatus:
-    """Reads a single ocean's status."""
-    status = QgStatus()
-    call("nilas_qg_describe", qg, ct.byref(status), ct.c_int64(ct.sizeof(QgStatus)))
-    return status
-
-
-def model_describe(model: bytes) -> ModelSummary:
-    """Checks the text of a model file, or takes the built-in one if it is empty, and describes
-    it.
-    """
-    summary = ModelSummary()
+def qg_describe(qg: Qg, member: int) -> QgSummary:
+    """Reads the steps taken, and the energy and enstrophy of `member`."""
+    summary = QgSummary()
     call(
-        "nilas_model_describe",
-        model,
-        ct.c_int64(len(model)),
+        "nilas_qg_describe",
+        qg,
+        ct.c_int64(member),
         ct.byref(summary),
-        ct.c_int64(ct.sizeof(ModelSummary)),
+        ct.c_int64(ct.sizeof(QgSummary)),
     )
     return summary
-
-
-def model_builtin(text: NDArray[np.uint8]) -> int:
-    """Gives the `length` of the built-in model's text, and copies it to `text` unless that is
-    empty.
-    """
-    length = ct.c_int64()
-    call(
-        "nilas_model_builtin",
-        address(text, np.uint8, is_written=True),
-        ct.c_int64(len(text)),
-        ct.byref(length),
-    )
-    return length.value
 
 
 def modes_count(cutoff: int) -> int:
@@ -1842,74 +1753,6 @@ def modes_list(cutoff: int, wavenumbers: NDArray[np.int32]) -> None:
         ct.c_int64(cutoff),
         address(wavenumbers, np.int32, is_written=True),
         ct.c_int64(wavenumbers.size),
-    )
-
-
-def grid_describe(grid: Grid) -> tuple[float, int]:
-    """Gives the side (m) of the largest square in a grid's middle, which is the box of the
-    ocean's modes, and the highest cutoff that the grid resolves.
-    """
-    box_m = ct.c_double()
-    cutoff = ct.c_int64()
-    call("nilas_grid_describe", ct.byref(grid), ct.byref(box_m), ct.byref(cutoff))
-    return box_m.value, cutoff.value
-
-
-def grid_wind_modes(grid: Grid, field: NDArray[np.float64], modes: NDArray[np.float64]) -> None:
-    """Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a
-    field makes all its modes NaN, which a calibration takes as a gap.
-    """
-    call(
-        "nilas_grid_wind_modes",
-        ct.byref(grid),
-        address(field, np.float64),
-        ct.c_int64(field.size),
-        address(modes, np.float64, is_written=True),
-        ct.c_int64(modes.size),
-    )
-
-
-def grid_streamfunction_modes(
-    grid: Grid,
-    psi: NDArray[np.float64],
-    cutoff: int,
-    modes: NDArray[np.float64],
-) -> None:
-    """Gives the real and imaginary part of each mode of nilas_modes_list from a
-    streamfunction, all in m^2/s. An open grid is tapered by a Hann window, scaled to keep
-    the variance.
-    """
-    call(
-        "nilas_grid_streamfunction_modes",
-        ct.byref(grid),
-        address(psi, np.float64),
-        ct.c_int64(psi.size),
-        ct.c_int64(cutoff),
-        address(modes, np.float64, is_written=True),
-        ct.c_int64(modes.size),
-    )
-
-
-def grid_velocity_modes(
-    grid: Grid,
-    u: NDArray[np.float64],
-    v: NDArray[np.float64],
-    cutoff: int,
-    modes: NDArray[np.float64],
-) -> None:
-    """As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
-    part.
-    """
-    call(
-        "nilas_grid_velocity_modes",
-        ct.byref(grid),
-        address(u, np.float64),
-        ct.c_int64(u.size),
-        address(v, np.float64),
-        ct.c_int64(v.size),
-        ct.c_int64(cutoff),
-        address(modes, np.float64, is_written=True),
-        ct.c_int64(modes.size),
     )
 
 
@@ -1996,35 +1839,98 @@ def integrator_destroy(integrator: Integrator) -> None:
 
 
 def integrator_step(integrator: Integrator, seconds: float) -> None:
-    """Advances every member by `seconds`, which may be any length. Additive steps are exact."""
+    """Advances every member by `seconds` (s), which may be any length. Additive steps are
+    exact.
+    """
     call("nilas_integrator_step", integrator, ct.c_double(seconds))
 
 
-def integrator_read(integrator: Integrator, values: NDArray[np.float64]) -> None:
+def integrator_get_values(integrator: Integrator, values: NDArray[np.float64]) -> None:
     """Reads the ensemble as `values`(values, members), in the modes' units."""
     call(
-        "nilas_integrator_read",
+        "nilas_integrator_get_values",
         integrator,
         address(values, np.float64, is_written=True),
         ct.c_int64(values.size),
     )
 
 
-def integrator_set(integrator: Integrator, values: NDArray[np.float64]) -> None:
-    """Replaces the ensemble, laid out as nilas_integrator_read gives it."""
-    call("nilas_integrator_set", integrator, address(values, np.float64), ct.c_int64(values.size))
-
-
-def fit_config_default(interval_s: float) -> FitConfig:
-    """Fills `config` for samples `interval_s` (s) apart."""
-    config = FitConfig()
+def integrator_set_values(integrator: Integrator, values: NDArray[np.float64]) -> None:
+    """Replaces the ensemble, laid out as nilas_integrator_get_values gives it."""
     call(
-        "nilas_fit_config_default",
-        ct.c_double(interval_s),
-        ct.byref(config),
-        ct.c_int64(ct.sizeof(FitConfig)),
+        "nilas_integrator_set_values",
+        integrator,
+        address(values, np.float64),
+        ct.c_int64(values.size),
     )
-    return config
+
+
+def grid_describe(grid: Grid) -> tuple[float, int]:
+    """Gives the side (m) of the largest square in a grid's middle, which is the box of the
+    ocean's modes, and the highest cutoff that the grid resolves.
+    """
+    box_m = ct.c_double()
+    cutoff = ct.c_int64()
+    call("nilas_grid_describe", ct.byref(grid), ct.byref(box_m), ct.byref(cutoff))
+    return box_m.value, cutoff.value
+
+
+def grid_project_wind(grid: Grid, field: NDArray[np.float64], modes: NDArray[np.float64]) -> None:
+    """Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in
+    a field makes all its modes NaN, which a calibration takes as a gap.
+    """
+    call(
+        "nilas_grid_project_wind",
+        ct.byref(grid),
+        address(field, np.float64),
+        ct.c_int64(field.size),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def grid_project_streamfunction(
+    grid: Grid,
+    psi: NDArray[np.float64],
+    cutoff: int,
+    modes: NDArray[np.float64],
+) -> None:
+    """Gives the real and imaginary part of each mode of nilas_modes_list from a
+    streamfunction, all in m^2/s. An open grid is tapered by a Hann window, scaled to keep
+    the variance.
+    """
+    call(
+        "nilas_grid_project_streamfunction",
+        ct.byref(grid),
+        address(psi, np.float64),
+        ct.c_int64(psi.size),
+        ct.c_int64(cutoff),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
+
+
+def grid_project_velocity(
+    grid: Grid,
+    u: NDArray[np.float64],
+    v: NDArray[np.float64],
+    cutoff: int,
+    modes: NDArray[np.float64],
+) -> None:
+    """As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and
+    divergent part.
+    """
+    call(
+        "nilas_grid_project_velocity",
+        ct.byref(grid),
+        address(u, np.float64),
+        ct.c_int64(u.size),
+        address(v, np.float64),
+        ct.c_int64(v.size),
+        ct.c_int64(cutoff),
+        address(modes, np.float64, is_written=True),
+        ct.c_int64(modes.size),
+    )
 
 
 def calibration_workspace_bytes(max_processes: int) -> int:
@@ -2107,11 +2013,11 @@ def calibration_fit_layers(
     )
 
 
-def calibration_agreement(calibration: Calibration, process: int) -> Agreement:
+def calibration_get_agreement(calibration: Calibration, process: int) -> Agreement:
     """Measures the process at place `process` on a long run, which takes a few milliseconds."""
     agreement = Agreement()
     call(
-        "nilas_calibration_agreement",
+        "nilas_calibration_get_agreement",
         calibration,
         ct.c_int64(process),
         ct.byref(agreement),
@@ -2135,7 +2041,7 @@ def calibration_write_model(
     The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`,
     in a box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along
     y. A component has its real mean, and then perhaps the complex a + i b and c + i d of
-    nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for
+    nilas_engine_get_wind. The ocean or the wind may be left out. `comment` is a note for
     people.
     """
     length = ct.c_int64()
@@ -2154,3 +2060,15 @@ def calibration_write_model(
         ct.byref(length),
     )
     return length.value
+
+
+def fit_config_default(interval_s: float) -> FitConfig:
+    """Fills `config` for samples `interval_s` (s) apart."""
+    config = FitConfig()
+    call(
+        "nilas_fit_config_default",
+        ct.c_double(interval_s),
+        ct.byref(config),
+        ct.c_int64(ct.sizeof(FitConfig)),
+    )
+    return config

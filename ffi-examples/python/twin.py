@@ -53,7 +53,7 @@ def main() -> int:
     engine, points = nilas.engine_create(config, b"")
     assert points == POINTS
 
-    floe = nilas.floe_init(nilas.SHAPE_POLYGON, OUTLINE_M, 1.0)
+    floe = nilas.floe_make(nilas.SHAPE_POLYGON, OUTLINE_M, 1.0)
     motions = [(nilas.Motion * 1)() for _ in range(FLOES)]
     sightings = (nilas.Sighting * FLOES)()
     for (motion,), sighting in zip(motions, sightings, strict=True):
@@ -68,7 +68,7 @@ def main() -> int:
     ocean = field(axis, axis, times, u, v)
     wind = field(axis[:1], axis[:1], times, wind_u, wind_v)
     geometry = nilas.Geometry(nilas.GEOMETRY_PLANE, (BOX_M, BOX_M))
-    nilas.qg_velocity(qg, nilas.LAYER_UPPER, u[1], v[1])
+    nilas.qg_get_velocity(qg, 0, nilas.LAYER_UPPER, u[1], v[1])
 
     for day in range(1, DAYS + 1):
         times[:] = (day - 1) * DAY_S, day * DAY_S
@@ -77,7 +77,7 @@ def main() -> int:
         wind_u[1], wind_v[1] = 6.0 * next(random), 6.0 * next(random)
         for _ in range(STEPS_A_DAY):
             nilas.qg_step(qg)
-        nilas.qg_velocity(qg, nilas.LAYER_UPPER, u[1], v[1])
+        nilas.qg_get_velocity(qg, 0, nilas.LAYER_UPPER, u[1], v[1])
         for members, sighting in zip(motions, sightings, strict=True):
             nilas.floe_drift(floe, None, geometry, ocean, wind, times[0], times[1], members)
             sighting.position[:] = [x + 500.0 * next(random) for x in members[0].position]
@@ -87,7 +87,7 @@ def main() -> int:
         innovations = nilas.engine_assimilate(engine, sightings, (nilas.Outcome * 0)())
 
     found = np.empty((4, POINTS, POINTS))
-    nilas.engine_currents(engine, nilas.OCEAN_PRESENT, nilas.LAYER_UPPER, *found)
+    nilas.engine_get_currents(engine, nilas.OCEAN_PRESENT, nilas.LAYER_UPPER, *found)
     nilas.engine_destroy(engine)
     nilas.qg_destroy(qg)
 

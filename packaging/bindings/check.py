@@ -16,7 +16,7 @@ from header import ROOT, Header, class_name
 
 JULIA = ROOT / "ffi-examples/julia"
 # Julia's types in C. They are stated apart from the generator's, so that a slip in either shows.
-JULIA_IN_C = {"Int32": "int32_t", "Int64": "int64_t", "Float32": "float", "Float64": "double"}
+JULIA_IN_C = {"Int32": "int32_t", "Int64": "int64_t", "Float64": "double"}
 
 
 def expect(holds: bool, claim: str) -> None:

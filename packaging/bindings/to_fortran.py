@@ -10,7 +10,6 @@ TYPES = {
     "uint8_t": ("integer(c_int8_t)", "0"),
     "int32_t": ("integer(c_int32_t)", "0"),
     "int64_t": ("integer(c_int64_t)", "0"),
-    "float": ("real(c_float)", "0"),
     "double": ("real(c_double)", "0"),
 }
 

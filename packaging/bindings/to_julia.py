@@ -8,7 +8,6 @@ TYPES = {
     "uint8_t": "UInt8",
     "int32_t": "Int32",
     "int64_t": "Int64",
-    "float": "Float32",
     "double": "Float64",
 }
 

@@ -9,14 +9,13 @@ TYPES = {
     "uint8_t": ("ct.c_uint8", "np.uint8", "int"),
     "int32_t": ("ct.c_int32", "np.int32", "int"),
     "int64_t": ("ct.c_int64", "np.int64", "int"),
-    "float": ("ct.c_float", "np.float32", "float"),
     "double": ("ct.c_double", "np.float64", "float"),
 }
 OPENING = f'''"""nilas over ctypes and NumPy. {NOTICE}
 
 Each function is the header's without its lengths, sizes and error. It returns its single results,
 fills its output arrays, and raises NilasError if it fails. Shapes are given as in Fortran, so a
-NumPy array has them in reverse.
+NumPy array has them in reverse. A workspace must be kept alive for as long as its handle is used.
 """
 
 import ctypes as ct

@@ -3,9 +3,7 @@
 use super::float_mode;
 use super::status::*;
 use crate::error::{Error, ErrorKind, check};
-use bytemuck::{AnyBitPattern, Pod};
 use core::ffi::c_char;
-use core::marker::PhantomData;
 use core::ops::Range;
 use core::slice;
 
@@ -14,8 +12,6 @@ const MOST_CLAIMS: usize = 16;
 /// A longer array is surely a length that was never set.
 const MOST_BYTES: u64 = 1 << 40;
 const MOST_TEXT_BYTES: usize = 1 << 26;
-/// Every field of a struct that can grow takes this many bytes.
-const WORD: usize = 8;
 
 /// Runs an entry point's `body` in the default floating-point mode, and reports how it went.
 ///
@@ -82,18 +78,6 @@ pub(super) fn check_pointer(name: &'static str, address: usize, alignment: usize
     Ok(())
 }
 
-/// The caller's size of a struct that has `ours` bytes in this version.
-fn check_size(name: &'static str, size: i64, ours: usize) -> Checked<usize> {
-    let (status, rule) = match usize::try_from(size) {
-        Ok(size) if size > 0 && size <= ours && size.is_multiple_of(WORD) => return Ok(size),
-        _ if size > ours as i64 => {
-            (NILAS_UNSUPPORTED, "its size is unset or from a newer header; this library's is")
-        }
-        _ => (NILAS_WRONG_LENGTH, "its size must be set to its sizeof, in this version"),
-    };
-    Err(Failure::new(status, name, rule).limit(ours as f64))
-}
-
 impl Call {
     /// Checks and notes `length` elements, each of `size` bytes, and returns their number.
     pub(super) fn claim(
@@ -134,7 +118,7 @@ impl Call {
     ) -> Checked<&'a [T]> {
         match self.claim(name, values.addr(), length, [size_of::<T>(), align_of::<T>()], false)? {
             0 => Ok(&[]),
-            // SAFETY: aligned, valid by the caller's promise, and written through no other argument.
+            // SAFETY: aligned, valid by the caller's promise, and written by no other argument.
             length => Ok(unsafe { slice::from_raw_parts(values, length) }),
         }
     }
@@ -206,67 +190,6 @@ impl Call {
             failure.limit(error.valid_up_to() as f64)
         })
     }
-
-    /// An array of structs, each of the caller's `size`. Fields that the caller lacks are zero.
-    pub(super) unsafe fn input_records<'a, T: Pod>(
-        &mut self,
-        name: &'static str,
-        records: *const T,
-        length: i64,
-        size: i64,
-    ) -> Checked<impl ExactSizeIterator<Item = T> + use<'a, T>> {
-        let size = if length == 0 { WORD } else { check_size(name, size, size_of::<T>())? };
-        let bytes: &'a [u8] =
-            match self.claim(name, records.addr(), length, [size, align_of::<T>()], false)? {
-                0 => &[],
-                // SAFETY: as in `input`.
-                length => unsafe { slice::from_raw_parts(records.cast(), length * size) },
-            };
-        Ok(bytes.chunks_exact(size).map(|bytes| {
-            let mut record = T::zeroed();
-            bytemuck::bytes_of_mut(&mut record)[..bytes.len()].copy_from_slice(bytes);
-            record
-        }))
-    }
-
-    /// An array of structs to be written, each of the caller's `size`.
-    pub(super) unsafe fn output_records<'a, T: Pod>(
-        &mut self,
-        name: &'static str,
-        records: *mut T,
-        length: i64,
-        size: i64,
-    ) -> Checked<Records<'a, T>> {
-        let size = if length == 0 { WORD } else { check_size(name, size, size_of::<T>())? };
-        let bytes = match self.claim(name, records.addr(), length, [size, align_of::<T>()], true)? {
-            0 => &mut [],
-            // SAFETY: as in `output`.
-            length => unsafe { slice::from_raw_parts_mut(records.cast(), length * size) },
-        };
-        Ok(Records { bytes, size, kind: PhantomData })
-    }
-
-    /// One struct to be written.
-    pub(super) unsafe fn record<'a, T: Pod>(
-        &mut self,
-        name: &'static str,
-        record: *mut T,
-        size: i64,
-    ) -> Checked<Records<'a, T>> {
-        // SAFETY: the caller's promise.
-        unsafe { self.output_records(name, record, 1, size) }
-    }
-
-    /// One struct to be written, unless its size is 0.
-    pub(super) unsafe fn optional_record<'a, T: Pod>(
-        &mut self,
-        name: &'static str,
-        record: *mut T,
-        size: i64,
-    ) -> Checked<Records<'a, T>> {
-        // SAFETY: the caller's promise.
-        unsafe { self.output_records(name, record, (size != 0).into(), size) }
-    }
 }
 
 fn check_even(name: &'static str, length: usize) -> Result<(), Error> {
@@ -274,54 +197,6 @@ fn check_even(name: &'static str, length: usize) -> Result<(), Error> {
         return Ok(());
     }
     Err(Error::new(ErrorKind::WrongLength, name, "must hold pairs").value(length as f64))
-}
-
-/// A copy of a struct that begins with its size. Fields that the caller lacks are those of `base`.
-///
-/// # Safety
-/// `settings` is null or valid for the size that it states.
-pub(super) unsafe fn read_sized<T: AnyBitPattern>(
-    name: &'static str,
-    settings: *const T,
-    mut base: T,
-) -> Checked<T> {
-    check_pointer(name, settings.addr(), align_of::<T>())?;
-    // SAFETY: the pointer is aligned and starts with its size, which fits `base`; any bits are a `T`.
-    unsafe {
-        let size = check_size(name, settings.cast::<i64>().read(), size_of::<T>())?;
-        settings.cast::<u8>().copy_to_nonoverlapping((&raw mut base).cast(), size);
-    }
-    Ok(base)
-}
-
-/// The caller's structs, which may be shorter than ours.
-pub(super) struct Records<'a, T> {
-    bytes: &'a mut [u8],
-    size: usize,
-    kind: PhantomData<T>,
-}
-
-impl<T: Pod> Records<'_, T> {
-    pub(super) fn len(&self) -> usize {
-        self.bytes.len() / self.size
-    }
-
-    pub(super) fn put_all(self, records: impl IntoIterator<Item = T>) {
-        for (bytes, record) in self.bytes.chunks_exact_mut(self.size).zip(records) {
-            bytes.copy_from_slice(&bytemuck::bytes_of(&record)[..self.size]);
-        }
-    }
-
-    pub(super) fn put(self, record: T) {
-        self.put_all([record]);
-    }
-
-    /// Writes a struct that begins with its size, which is the caller's.
-    pub(super) fn put_sized(self, mut record: T) {
-        let size = (self.size as i64).to_ne_bytes();
-        bytemuck::bytes_of_mut(&mut record)[..WORD].copy_from_slice(&size);
-        self.put(record);
-    }
 }
 
 #[cfg(all(test, feature = "std"))]

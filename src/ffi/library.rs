@@ -1,7 +1,7 @@
 //! What this build of the library is, and what the processor can run.
 
 use super::call::run;
-use super::convert::{Convert, code, unknown};
+use super::convert::{Convert, unknown};
 use super::status::{Checked, nilas_error};
 use crate::Isa;
 use bytemuck::{Pod, Zeroable};
@@ -9,7 +9,7 @@ use bytemuck::{Pod, Zeroable};
 /// The version of this interface. It changes only if old programs would stop working.
 pub const NILAS_ABI_VERSION: i32 = 1;
 
-/// Instruction set: the widest that the processor runs.
+/// Instruction set: the widest that the processor runs. One that it lacks is NILAS_UNSUPPORTED.
 pub const NILAS_ISA_AUTO: i32 = 0;
 /// Instruction set: one lane, on any processor.
 pub const NILAS_ISA_SCALAR: i32 = 1;
@@ -58,9 +58,9 @@ pub struct nilas_library {
     pub is_hosted: i64,
 }
 
-/// Describes the library.
+/// Gives the version and the abilities of the library that is linked.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_version(
+pub unsafe extern "C" fn nilas_library_describe(
     library: *mut nilas_library,
     library_size: i64,
     error: *mut nilas_error,
@@ -79,10 +79,4 @@ pub unsafe extern "C" fn nilas_version(
         });
         Ok(())
     })
-}
-
-/// Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if not.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_isa_check(isa: i32, error: *mut nilas_error) -> i32 {
-    run(error, |_| Ok(code::<Isa>("isa", isa)?.check()?))
 }

@@ -11,7 +11,7 @@
 //!
 //! Every entry point has one contract: a pointer that is not null is valid for the length or size
 //! given with it, and no other thread uses that memory during the call. Entry points do nothing
-//! unsafe but hand their pointers to a `Call`, which checks all that can be checked.
+//! unsafe but hand their pointers to `call`, `records` and `handle`, which check what they can.
 
 #![expect(unsafe_code, reason = "C passes raw pointers")]
 #![expect(non_camel_case_types, reason = "the types have their C names")]
@@ -26,17 +26,25 @@ mod call;
 mod float_mode;
 #[deny(unsafe_op_in_unsafe_fn)]
 mod handle;
+#[deny(unsafe_op_in_unsafe_fn)]
+mod list;
 #[cfg(all(feature = "panic-handler", not(feature = "std"), not(test)))]
 mod panic_handler;
+#[deny(unsafe_op_in_unsafe_fn)]
+mod records;
 
-// In the order of the header.
+// In the order of the header. The blank lines keep rustfmt from sorting them.
 mod status;
 
 mod library;
 
 mod engine;
 
+mod geometry;
+
 mod letkf;
+
+mod field;
 
 mod floe;
 
@@ -44,7 +52,11 @@ mod qg;
 
 mod modes;
 
+mod integrator;
+
+mod grid;
+
 mod calibration;
 
-pub use self::{calibration::*, engine::*, floe::*, letkf::*, library::*, modes::*};
-pub use self::{qg::*, status::*};
+pub use self::{calibration::*, engine::*, field::*, floe::*, geometry::*, grid::*};
+pub use self::{integrator::*, letkf::*, library::*, modes::*, qg::*, status::*};

@@ -18,7 +18,7 @@ const LARGEST_VALUE: f64 = 1e12;
 pub struct FieldGrid {
     /// The points along x and y, from 3 to 16,384.
     pub points: [usize; 2],
-    /// The spacing along x and y, m.
+    /// The spacing along x and y, from 1 mm to 1e8 m.
     pub spacing_m: [f64; 2],
     /// Whether the fields wrap round. If not, their linear trends are removed.
     pub periodic: bool,
@@ -55,6 +55,14 @@ impl FieldGrid {
     pub fn resolved(&self) -> ModeSet {
         let cells = self.box_m() / self.spacing_m[0].max(self.spacing_m[1]);
         ModeSet::below(libm::ceil(0.5 * cells - 1e-3).min(HIGHEST_CUTOFF as f64) as u16)
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        for axis in 0..2 {
+            check::count("grid points", self.points[axis], 3, MOST_POINTS)?;
+            check::within("grid spacing", self.spacing_m[axis], 1e-3, 1e8)?;
+        }
+        Ok(())
     }
 
     fn side(&self, axis: usize) -> f64 {
@@ -117,10 +125,7 @@ impl FieldGrid {
 
     /// Checks the grid and the field. The plane is level unless `is_sloped`.
     fn plane(&self, name: &'static str, field: &[f64], is_sloped: bool) -> Result<Plane, Error> {
-        for axis in 0..2 {
-            check::count("grid points", self.points[axis], 3, MOST_POINTS)?;
-            check::within("grid spacing", self.spacing_m[axis], 1e-3, 1e8)?;
-        }
+        self.check()?;
         let [nx, ny] = self.points;
         check::length(name, field.len(), nx * ny)?;
         check_with_gaps(name, field, LARGEST_VALUE)?;

@@ -17,68 +17,62 @@ const LARGEST_VALUE: f64 = 1e18;
 
 /// The processes that an [`Integrator`] steps.
 #[derive(Clone, Copy, Debug)]
-#[non_exhaustive]
-pub enum Modes<'a> {
-    /// See [`Modes::ocean`] and [`Modes::two_layers`].
-    #[non_exhaustive]
-    Ocean {
-        /// The source of the statistics.
-        model: Model<'a>,
-        /// The wavenumbers.
-        set: ModeSet,
-        /// The box's side, m.
-        box_m: f64,
-        /// Whether the lower layer runs too, on shared noise.
-        lower_layer: bool,
-    },
-    /// See [`Modes::wind`].
+pub struct Modes<'a>(Source<'a>);
+
+#[derive(Clone, Copy, Debug)]
+enum Source<'a> {
+    Ocean { model: Model<'a>, set: ModeSet, box_m: f64, lower_layer: bool },
     Wind(Model<'a>),
-    /// Calibrated processes: their values in order, then those of any lower layers.
     Processes(&'a [Process]),
 }
 
 impl<'a> Modes<'a> {
-    /// The upper layer's streamfunction in a box of side `box_m`: the real and imaginary part of
-    /// each mode of `set`, m²/s.
+    /// The upper layer's streamfunction in a box of side `box_m` (m): the real and imaginary part
+    /// of each mode of `set`, m²/s.
     pub const fn ocean(model: Model<'a>, set: ModeSet, box_m: f64) -> Self {
-        Self::Ocean { model, set, box_m, lower_layer: false }
+        Self(Source::Ocean { model, set, box_m, lower_layer: false })
     }
 
     /// As [`Modes::ocean`], followed by the same values of the lower layer.
     pub const fn two_layers(model: Model<'a>, set: ModeSet, box_m: f64) -> Self {
-        Self::Ocean { model, set, box_m, lower_layer: true }
+        Self(Source::Ocean { model, set, box_m, lower_layer: true })
     }
 
     /// Ten values in m/s: \[mean, a10, b10, a01, b01\] of u and then of v, each the field
     /// mean + a10 cos(2πx/L) + b10 sin(2πx/L) + a01 cos(2πy/L) + b01 sin(2πy/L).
     pub const fn wind(model: Model<'a>) -> Self {
-        Self::Wind(model)
+        Self(Source::Wind(model))
+    }
+
+    /// Calibrated processes: their values in order, then those of any lower layers.
+    pub const fn processes(processes: &'a [Process]) -> Self {
+        Self(Source::Processes(processes))
     }
 
     fn check(&self) -> Result<(), Error> {
-        match self {
-            Self::Ocean { model, set, box_m, lower_layer } => {
+        match &self.0 {
+            Source::Ocean { model, set, box_m, lower_layer } => {
                 check::count("cutoff", set.cutoff().into(), 2, HIGHEST_CUTOFF)?;
                 if *lower_layer && !model.has_lower_layer() {
                     return Err(Error::new(ErrorKind::BadFormat, "model", "has no lower layer"));
                 }
                 check::within("box_m", *box_m, BOXES[0], BOXES[1])
             }
-            Self::Wind(_) => Ok(()),
-            Self::Processes(list) => check::count("processes", list.len(), 1, MOST_PROCESSES),
+            Source::Wind(_) => Ok(()),
+            Source::Processes(list) => check::count("processes", list.len(), 1, MOST_PROCESSES),
         }
     }
 
     fn visit<T>(&self, visitor: impl FnOnce(&mut dyn Iterator<Item = Process>) -> T) -> T {
-        match *self {
-            Self::Ocean { model, set, box_m, lower_layer } => {
+        match self.0 {
+            Source::Ocean { model, set, box_m, lower_layer } => {
                 visitor(&mut model.ocean(set, box_m).map(|mode| match lower_layer {
                     true => mode.with_shared_noise(),
                     false => mode.upper,
                 }))
             }
-            Self::Wind(model) => visitor(&mut model.wind().iter().copied()),
-            Self::Processes(list) => visitor(&mut list.iter().copied()),
+            Source::Wind(model) => visitor(&mut model.wind().iter().copied()),
+            Source::Processes(list) => visitor(&mut list.iter().copied()),
         }
     }
 }
@@ -213,7 +207,7 @@ impl<'w> Integrator<'w> {
         (member / lanes * lanes * self.bank.state_len() + member % lanes..).step_by(lanes)
     }
 
-    /// Copies out `values()` × `members()` numbers, member slowest.
+    /// Copies out `values()` × `members()` numbers in the units of the [`Modes`], member slowest.
     pub fn read(&self, values: &mut [f64]) -> Result<(), Error> {
         check::length("values", values.len(), self.values() * self.members)?;
         for (member, row) in values.chunks_exact_mut(self.values()).enumerate() {

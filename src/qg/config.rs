@@ -3,9 +3,8 @@
 use super::model::{Lanes, Model};
 use crate::Isa;
 use crate::error::{Error, ErrorKind, check};
+use crate::modes::DAY_S;
 use crate::numerics::{checkpoint::Value, fft::size_at_least, simd::Real};
-
-const DAY: f64 = 86_400.0;
 
 /// The limits on lengths, in metres, which keep k² and 1/k² well within `f32`.
 const SHORTEST: f64 = 1e-3;
@@ -49,17 +48,16 @@ impl Default for QgParameters {
         Self {
             deformation_radius: 5_700.0,
             depth_ratio: 0.8,
-            upper_flow: 2_580.0 / DAY,
-            lower_flow: 1_032.0 / DAY,
+            upper_flow: 2_580.0 / DAY_S,
+            lower_flow: 1_032.0 / DAY_S,
             surface_drag: 6.9e-8,
-            bottom_drag: 1.0 / DAY,
+            bottom_drag: 1.0 / DAY_S,
         }
     }
 }
 
 impl QgParameters {
-    /// Checks every value against its limits.
-    pub fn check(&self) -> Result<(), Error> {
+    pub(crate) fn check(&self) -> Result<(), Error> {
         check::within("deformation_radius", self.deformation_radius, SHORTEST, LONGEST)?;
         check::within("depth_ratio", self.depth_ratio, 1e-4, 1e4)?;
         check::within("upper_flow", self.upper_flow, -1e3, 1e3)?;

@@ -2,7 +2,7 @@
 
 use super::model::{Lanes, Model, diverged};
 use super::{Layer, Precision, Qg, QgConfig};
-use crate::error::{Error, check};
+use crate::Error;
 use crate::numerics::workers::Workers;
 
 /// Independent `f32` oceans with the same settings. Each follows a [`Qg`] to rounding.
@@ -10,7 +10,7 @@ use crate::numerics::workers::Workers;
 /// Members are numbered from 0, and arrays and units are those of [`Qg`]. Setting any member restarts
 /// the time scheme for all, so the next two steps cost four each.
 pub struct QgEnsemble<'w> {
-    model: Model<'w, f32>,
+    pub(crate) model: Model<'w, f32>,
     workers: Workers,
 }
 
@@ -36,7 +36,7 @@ impl<'w> QgEnsemble<'w> {
     }
 
     fn checked(&self, member: usize) -> Result<usize, Error> {
-        check::count("member", member, 0, self.model.members - 1).map(|()| member)
+        self.model.checked("member", member)
     }
 
     /// As [`Qg::set_pv`], for one member.
@@ -55,7 +55,7 @@ impl<'w> QgEnsemble<'w> {
         member: usize,
         source: &Qg<'_, T>,
     ) -> Result<(), Error> {
-        self.model.set_from(self.checked(member)?, &source.model)
+        self.model.set_from(self.checked(member)?, &source.model, 0)
     }
 
     /// Advances every member by [`QgConfig::step`].

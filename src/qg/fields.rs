@@ -1,6 +1,7 @@
 //! Setting and reading one member: on the grid, by mode, and as integrals.
 //!
-//! These use scalar transforms, which serve every layout alike.
+//! These use scalar transforms, which serve every layout alike. Arrays may have either
+//! precision. The caller sees to it that the member exists.
 
 use super::dynamics::Dynamics;
 use super::layout::wrap;
@@ -87,11 +88,11 @@ impl<T: Precision> Model<'_, T> {
     }
 
     /// Writes the two real fields whose modes `fields` makes from a wavenumber in rad/m and its ψ.
-    fn synthesise(
+    fn synthesise<U: Precision>(
         &mut self,
         member: usize,
         fields: &dyn Fn([f64; 2], Mode) -> Mode,
-        outputs: [&mut [T]; 2],
+        outputs: [&mut [U]; 2],
     ) {
         let place = self.spectra.locate(member, PSI);
         let mut grid = Grid::new(&self.dynamics, self.scratch);
@@ -107,22 +108,25 @@ impl<T: Precision> Model<'_, T> {
         }
         grid.transform.inverse(bytemuck::cast_slice_mut(grid.points), grid.work);
         for (part, output) in outputs.into_iter().enumerate() {
-            grid.each().zip(output).for_each(|(point, value)| *value = point[part]);
+            for (point, value) in grid.each().zip(output) {
+                *value = U::from_f64(point[part].to_f64());
+            }
         }
     }
 
-    pub(super) fn set_pv(&mut self, member: usize, pv: &[T]) -> Result<(), Error> {
+    pub(crate) fn set_pv<U: Precision>(&mut self, member: usize, pv: &[U]) -> Result<(), Error> {
         check::length("pv", pv.len(), 2 * self.points())?;
         for (index, value) in pv.iter().enumerate() {
             check::within("pv", value.to_f64(), -MAX_PV, MAX_PV)
                 .map_err(|error| error.at(index))?;
         }
         let (upper, lower) = pv.split_at(self.points());
-        self.analyse(member, &mut upper.iter().zip(lower).map(|(&upper, &lower)| [upper, lower]));
+        let convert = |(upper, lower): (&U, &U)| [upper.to_f64(), lower.to_f64()].map(T::from_f64);
+        self.analyse(member, &mut upper.iter().zip(lower).map(convert));
         Ok(())
     }
 
-    pub(super) fn set_noise(
+    pub(crate) fn set_noise(
         &mut self,
         member: usize,
         seed: u64,
@@ -138,17 +142,19 @@ impl<T: Precision> Model<'_, T> {
         Ok(())
     }
 
-    /// Copies the modes that both hold from the first member of `source`, and zeroes the rest.
-    pub(super) fn set_from<U: Precision>(
+    /// Copies the modes that both hold from one member of `source`, and zeroes the rest.
+    pub(crate) fn set_from<U: Precision>(
         &mut self,
         member: usize,
         source: &Model<'_, U>,
+        source_member: usize,
     ) -> Result<(), Error> {
         let sides = |config: &QgConfig| [config.length_x, config.length_y];
         if sides(&self.config) != sides(&source.config) {
             return Err(Error::new(ErrorKind::OutOfRange, "source", "must have the same box"));
         }
-        let (from, to) = (source.spectra.locate(0, PSI), self.spectra.locate(member, PSI));
+        let (from, to) =
+            (source.spectra.locate(source_member, PSI), self.spectra.locate(member, PSI));
         let mut theirs = source.dynamics.layout.modes();
         for column in self.dynamics.layout.modes() {
             let theirs = theirs.next();
@@ -162,7 +168,7 @@ impl<T: Precision> Model<'_, T> {
         Ok(())
     }
 
-    pub(super) fn pv(&mut self, member: usize, pv: &mut [T]) -> Result<(), Error> {
+    pub(crate) fn pv<U: Precision>(&mut self, member: usize, pv: &mut [U]) -> Result<(), Error> {
         check::length("pv", pv.len(), 2 * self.points())?;
         let parameters = self.config.parameters;
         let fields = |k, psi| between_layers(psi, |psi| parameters.pv(squared(k), psi));
@@ -170,23 +176,23 @@ impl<T: Precision> Model<'_, T> {
         Ok(())
     }
 
-    pub(super) fn streamfunction(
+    pub(crate) fn streamfunction<U: Precision>(
         &mut self,
         member: usize,
         layer: Layer,
-        psi: &mut [T],
+        psi: &mut [U],
     ) -> Result<(), Error> {
         check::length("psi", psi.len(), self.points())?;
         self.synthesise(member, &|_, psi| [psi[layer as usize], [0.0; 2]], [psi, &mut []]);
         Ok(())
     }
 
-    pub(super) fn velocity(
+    pub(crate) fn velocity<U: Precision>(
         &mut self,
         member: usize,
         layer: Layer,
-        u: &mut [T],
-        v: &mut [T],
+        u: &mut [U],
+        v: &mut [U],
     ) -> Result<(), Error> {
         check::length("u", u.len(), self.points())?;
         check::length("v", v.len(), self.points())?;
@@ -198,7 +204,7 @@ impl<T: Precision> Model<'_, T> {
         Ok(())
     }
 
-    pub(super) fn modes(
+    pub(crate) fn modes(
         &self,
         member: usize,
         layer: Layer,
@@ -234,14 +240,14 @@ impl<T: Precision> Model<'_, T> {
     }
 
     /// −½ ψq, averaged over the box and the depth.
-    pub(super) fn energy(&self, member: usize) -> f64 {
+    pub(crate) fn energy(&self, member: usize) -> f64 {
         let shares = self.config.parameters.depth_shares();
         self.sum_modes(member, |psi, pv| {
             (0..2).map(|at| -shares[at] * (psi[at][0] * pv[at][0] + psi[at][1] * pv[at][1])).sum()
         })
     }
 
-    pub(super) fn enstrophy(&self, member: usize, layer: Layer) -> f64 {
+    pub(crate) fn enstrophy(&self, member: usize, layer: Layer) -> f64 {
         self.sum_modes(member, |_, pv| squared(pv[layer as usize]))
     }
 }

@@ -60,6 +60,7 @@ mod stepping;
 pub(crate) use batch::QgBatch;
 pub use config::{Layer, Precision, QgConfig, QgParameters};
 pub use ensemble::QgEnsemble;
+pub(crate) use model::Model;
 pub use single::Qg;
 
 #[cfg(test)]

@@ -87,12 +87,13 @@ impl<T: Precision> Spectra<'_, T> {
 #[derive(Clone, Copy)]
 pub(super) struct Place(usize);
 
-pub(super) struct Model<'w, T: Precision> {
+/// One field or an ensemble. The C ABI uses it directly, to treat both alike.
+pub(crate) struct Model<'w, T: Precision> {
     pub(super) config: QgConfig,
     pub(super) members: usize,
     pub(super) dynamics: Dynamics<'w, T>,
     pub(super) spectra: Spectra<'w, T>,
-    pub(super) steps: u64,
+    pub(crate) steps: u64,
     /// How many earlier tendencies are known: 0 to 2.
     pub(super) history: usize,
     /// Each member's size after the step being tried, in m²/s.
@@ -149,6 +150,11 @@ impl<'w, T: Precision> Model<'w, T> {
         model.dynamics.init(&config.parameters, [config.length_x, config.length_y], filter);
         model.spectra.values.fill(T::zeroed());
         Ok(model)
+    }
+
+    /// Gives back `member` if there is such a one.
+    pub(crate) fn checked(&self, argument: &'static str, member: usize) -> Result<usize, Error> {
+        check::count(argument, member, 0, self.members - 1).map(|()| member)
     }
 
     /// Steps every member, or none. The error is the first member that would diverge.

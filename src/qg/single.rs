@@ -11,7 +11,7 @@ use crate::numerics::workers::Workers;
 /// Arrays on the grid have x fastest, and point (i, j) lies at (i Δx, j Δy). Reading one borrows the
 /// model mutably for its scratch, but leaves the state alone.
 pub struct Qg<'w, T: Precision> {
-    pub(super) model: Model<'w, T>,
+    pub(crate) model: Model<'w, T>,
 }
 
 impl<'w, T: Precision> Qg<'w, T> {
@@ -46,7 +46,7 @@ impl<'w, T: Precision> Qg<'w, T> {
 
     /// Takes the streamfunction of a model of the same box, to refine or coarsen its grid.
     pub fn set_from<U: Precision>(&mut self, source: &Qg<'_, U>) -> Result<(), Error> {
-        self.model.set_from(0, &source.model)
+        self.model.set_from(0, &source.model, 0)
     }
 
     /// Advances by [`QgConfig::step`]. The first two steps after setting the state cost four each.

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::Isa;
-use crate::modes::ModeSet;
+use crate::modes::{DAY_S, ModeSet};
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::{F32s, Vector};
 use core::f64::consts::{PI, TAU};
@@ -240,7 +240,7 @@ fn the_engines_coarse_batch_is_stable_and_has_about_the_right_energy() {
         let mut psi = vec![F32s::<S>::zero(); 2 * modes.len()];
         for lane in 0..F32s::<S>::LANES {
             with_noise::<f32, _>(&config, lane as u64, |mut ocean| {
-                ocean.set_noise(lane as u64, 2.0 / 86_400.0).unwrap();
+                ocean.set_noise(lane as u64, 2.0 / DAY_S).unwrap();
                 ocean.modes(Layer::Upper, set, &mut modes[..set.len()]).unwrap();
                 ocean.modes(Layer::Lower, set, &mut modes[set.len()..]).unwrap();
             });

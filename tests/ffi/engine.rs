@@ -75,7 +75,7 @@ fn random_call(
         }
         9 => {
             let [mut mean, mut spread] = [nilas_motion::zeroed(); 2];
-            let read = c!(nilas_engine_floe(engine, id, &raw mut mean, &raw mut spread));
+            let read = c!(nilas_engine_get_floe(engine, id, &raw mut mean, &raw mut spread));
             let expected = as_called(rust.floe(floe))
                 .map(|it| vec![it.mean.position[1], it.mean.spin, it.spread.velocity[0]]);
             [read.map(|()| vec![mean.position[1], mean.spin, spread.velocity[0]]), expected]
@@ -84,7 +84,7 @@ fn random_call(
             let nodes = rust.config().grid_points().pow(2);
             let [mut c, mut expected] = [(); 2].map(|()| [(); 4].map(|()| vec![0.0; nodes]));
             let ([u, v, s, t], n) = (c.each_mut().map(|field| field.as_mut_ptr()), nodes as i64);
-            let read = c!(nilas_engine_currents(engine, id, 0, u, n, v, n, s, n, t, n));
+            let read = c!(nilas_engine_get_currents(engine, id, 0, u, n, v, n, s, n, t, n));
             let [u, v, u_std, v_std] = &mut expected;
             let known = rust.currents(ocean, Layer::Upper, Currents { u, v, u_std, v_std });
             [read.map(|()| c.concat()), as_called(known).map(|()| expected.concat())]
@@ -170,7 +170,7 @@ fn whole_run(config: &nilas_engine_config) -> Vec<u8> {
 fn a_run_stopped_at_any_step_goes_on_with_the_same_bits() {
     for method in [0, 1] {
         let mut config = small_config();
-        c!(nilas_engine_config_method(method, method, &raw mut config)).unwrap();
+        c!(nilas_engine_config_set_method(&raw mut config, method, method)).unwrap();
         let unbroken = whole_run(&config);
         for stop in 0..STEPS {
             let (first, floes) = started(&config);
@@ -275,21 +275,24 @@ fn an_older_caller_gets_defaults_and_no_write_beyond_its_structs() {
     let older = offset_of!(nilas_engine_config, cutoff) as i64;
     let mut config: nilas_engine_config = Zeroable::zeroed();
     bytemuck::bytes_of_mut(&mut config).fill(0xff);
-    c!(nilas_engine_config_open(0.0, 0.0, 5e4, 4e4, 1.5, &raw mut config, older)).unwrap();
+    c!(nilas_engine_config_default_open(0.0, 0.0, 5e4, 4e4, 1.5, &raw mut config, older)).unwrap();
     assert_eq!((config.struct_size, config.periodic, config.cutoff), (older, 0, -1));
     config.members = 8;
     let host = Host::new(&config);
-    let used: nilas_engine_config = filled!(nilas_engine_get_config(host.engine));
-    let preset: nilas_engine_config = filled!(nilas_engine_config_open(0.0, 0.0, 5e4, 4e4, 1.5));
-    assert_eq!((used.members, used.cutoff, used.eddies), (8, preset.cutoff, preset.eddies));
+    let preset = filled!(nilas_engine_config_default_open(0.0, 0.0, 5e4, 4e4, 1.5));
+    let newer = Host::new(&nilas_engine_config { members: 8, ..preset });
+    assert!(host.save() == newer.save());
 
-    // Sightings of an id and a position, and outcomes of one fate.
+    // Sightings of an id and a position, and outcomes of two fates.
     let floes = [(); 2].map(|()| host.add(NILAS_SHAPE_POINT, &[]).unwrap());
     let seen = [[floes[0], 0, 0], [floes[1], 9e8_f64.to_bits() as i64, 0]];
-    let mut fates = [-1_i64; 3];
+    let mut fates = [[-1_i64; 2]; 3];
     let (from, to) = (seen.as_ptr().cast(), fates.as_mut_ptr().cast());
-    c!(nilas_engine_assimilate(host.engine, from, 2, 24, to, 2, 8, null_mut(), 0)).unwrap();
-    assert_eq!(fates, [NILAS_FATE_STARTED.into(), NILAS_FATE_OUTSIDE.into(), -1]);
+    c!(nilas_engine_assimilate(host.engine, from, 2, 24, to, 2, 16, null_mut(), 0)).unwrap();
+    assert_eq!(
+        fates.map(|[position, _]| position),
+        [NILAS_FATE_STARTED.into(), NILAS_FATE_OUTSIDE.into(), -1]
+    );
 }
 
 #[test]

@@ -73,7 +73,7 @@ fn calibration(b: &mut Bench) -> Argument {
         nilas_calibration_fit(calibration, config, 2, series, LEN, fit, SIZE) allows ["series: NaN"];
         nilas_calibration_fit_layers(calibration, config, series, LEN, lower, LEN, fits, LEN, SIZE)
             allows ["upper: NaN", "lower: NaN"];
-        nilas_calibration_agreement(calibration, 0, b.room::<nilas_agreement>(1), SIZE);
+        nilas_calibration_get_agreement(calibration, 0, b.room::<nilas_agreement>(1), SIZE);
         nilas_calibration_write_model(
             calibration, comment, LEN, 1e5, modes, LEN, 0, 0, b.room::<u8>(2000), LEN, out
         ) allows ["comment_length: short", "comment_length: zero", "text_length: short",
@@ -99,28 +99,25 @@ fn modes(b: &mut Bench, calibration: Argument) {
         periodic: 1,
     }]);
     let [u, v] = [1, 2].map(|seed| b.put(&Random(seed).values(36)));
-    let (values, builtin) = (b.put(&[1.0; 8]), nilas::modes::Model::builtin().text());
+    let (values, text) = (b.put(&[1.0; 8]), b.put(include_bytes!("../fixtures/model_v1.txt")));
     probe! { b;
-        nilas_version(b.room::<nilas_library>(1), SIZE);
-        nilas_isa_check(NILAS_ISA_SCALAR);
-        nilas_model_describe(b.put(builtin.as_bytes()), LEN, b.room::<nilas_model_summary>(1), SIZE)
-            allows ["model_length: short", "model_length: zero"];
-        nilas_model_builtin(b.room::<u8>(builtin.len()), LEN, out) allows ["text_length: zero"];
+        nilas_library_describe(b.room::<nilas_library>(1), SIZE);
         nilas_modes_count(2, out);
         nilas_modes_list(2, b.room::<i32>(8), LEN);
         nilas_grid_describe(grid, out, count);
-        nilas_grid_wind_modes(grid, u, LEN, b.room::<f64>(5), LEN) allows ["field: NaN"];
-        nilas_grid_streamfunction_modes(grid, u, LEN, 2, values, LEN) allows ["psi: NaN"];
-        nilas_grid_velocity_modes(grid, u, LEN, v, LEN, 2, values, LEN) allows ["u: NaN", "v: NaN"];
+        nilas_grid_project_wind(grid, u, LEN, b.room::<f64>(5), LEN) allows ["field: NaN"];
+        nilas_grid_project_streamfunction(grid, u, LEN, 2, values, LEN) allows ["psi: NaN"];
+        nilas_grid_project_velocity(grid, u, LEN, v, LEN, 2, values, LEN) allows ["u: NaN", "v: NaN"];
         nilas_integrator_config_default(config, SIZE);
-        nilas_integrator_workspace_bytes(config, 0, 0, 0, out) allows ["config.seed"];
+        nilas_integrator_workspace_bytes(config, text, LEN, 0, out)
+            allows ["config.seed", "model_length: short", "model_length: zero"];
         nilas_integrator_init(config, 0, 0, 0, workspace, LEN, out, count) allows ["config.seed"];
         nilas_integrator_create(fitted, 0, 0, calibration, out, count)
             allows ["config.seed", "config.cutoff", "config.box_m"];
         nilas_integrator_destroy(integrator);
         nilas_integrator_step(integrator, DAY_S);
-        nilas_integrator_read(integrator, values, LEN);
-        nilas_integrator_set(integrator, values, LEN);
+        nilas_integrator_get_values(integrator, values, LEN);
+        nilas_integrator_set_values(integrator, values, LEN);
     }
 }
 
@@ -137,30 +134,24 @@ fn qg(b: &mut Bench) {
     c!(nilas_qg_save(qg.pointer(), checkpoint.pointer(), bytes)).unwrap();
     let (config, out) = (b.put(&[double]), b.room::<i64>(1));
     let [pv, u, v] = [128, 64, 64].map(|length| b.put(&vec![0.0_f64; length]));
-    let [pv32, u32, v32] = [128, 64, 64].map(|length| b.put(&vec![0.0_f32; length]));
     probe! { b;
         nilas_qg_config_default(config, SIZE);
         nilas_qg_workspace_bytes(config, out);
         nilas_qg_init(config, workspace, LEN, out);
         nilas_qg_create(config, out);
         nilas_qg_destroy(qg);
-        nilas_qg_get_config(qg, config, SIZE);
         nilas_qg_step(many);
         nilas_qg_checkpoint_bytes(qg, out);
         nilas_qg_save(qg, checkpoint, LEN);
         nilas_qg_restore(qg, checkpoint, LEN);
         nilas_qg_set_noise(many, 2, 7, 1e-5) allows ["seed"];
-        nilas_qg_set_from(many, 1, qg);
-        nilas_qg_set_pv(qg, pv, LEN);
-        nilas_qg_set_pv_f32(many, 1, pv32, LEN);
-        nilas_qg_pv(qg, pv, LEN);
-        nilas_qg_pv_f32(single, 0, pv32, LEN);
-        nilas_qg_velocity(qg, 1, u, LEN, v, LEN);
-        nilas_qg_velocity_f32(many, 2, 0, u32, LEN, v32, LEN);
-        nilas_qg_streamfunction(qg, 0, u, LEN);
-        nilas_qg_streamfunction_f32(single, 0, u32, LEN);
-        nilas_qg_modes(qg, 0, 2, b.room::<f64>(8), LEN);
-        nilas_qg_describe(single, b.room::<nilas_qg_status>(1), SIZE);
+        nilas_qg_set_from(qg, 0, many, 2);
+        nilas_qg_set_pv(many, 1, pv, LEN);
+        nilas_qg_get_pv(single, 0, pv, LEN);
+        nilas_qg_get_velocity(many, 2, 1, u, LEN, v, LEN);
+        nilas_qg_get_streamfunction(qg, 0, 0, u, LEN);
+        nilas_qg_get_modes(many, 1, 0, 2, b.room::<f64>(8), LEN);
+        nilas_qg_describe(single, 0, b.room::<nilas_qg_summary>(1), SIZE);
     }
 }
 
@@ -206,7 +197,6 @@ fn letkf(b: &mut Bench) {
         nilas_letkf_init(config, workspace, LEN, out) allows unused;
         nilas_letkf_create(config, out) allows unused;
         nilas_letkf_destroy(letkf);
-        nilas_letkf_get_config(letkf, config, SIZE);
         nilas_letkf_analyse(
             letkf, value, LEN, error, LEN, site, LEN, predicted, LEN,
             place, LEN, mask, LEN, 1, state, LEN, report, SIZE
@@ -215,25 +205,26 @@ fn letkf(b: &mut Bench) {
             letkf, regressors, LEN, NILAS_REACH_BOTH, value, LEN, error, LEN, site, LEN,
             predicted, LEN, place, LEN, mask, LEN, 1, state, LEN, report, SIZE
         ) allows [&absent[..], &["regressors_length: zero"]].concat();
-        nilas_letkf_verdicts(letkf, b.room::<i32>(1), LEN);
+        nilas_letkf_get_verdicts(letkf, b.room::<i32>(1), LEN);
     }
 }
 
 fn floes(b: &mut Bench) {
     let (floe, outline) = (b.room::<nilas_floe>(1), b.put(&OUTLINE));
-    c!(nilas_floe_init(NILAS_SHAPE_POLYGON, outline.pointer(), 8, 1.0, floe.pointer())).unwrap();
+    c!(nilas_floe_make(NILAS_SHAPE_POLYGON, outline.pointer(), 8, 1.0, floe.pointer())).unwrap();
     let points = unsafe { (*floe.pointer::<nilas_floe>()).sample_points } as usize;
     let drift: nilas_drift_config = filled!(nilas_drift_config_default());
     let (config, physics) = (b.put(&[drift]), b.put(&[drift.physics]));
     let (motion, plane) = (b.put(&[nilas_motion::zeroed()]), b.put(&[nilas_geometry::zeroed()]));
     let ambient = b.put(&vec![nilas_ambient::zeroed(); points]);
     probe! { b;
-        nilas_floe_init(NILAS_SHAPE_POLYGON, outline, LEN, 1.0, floe);
-        nilas_floe_init(NILAS_SHAPE_ELLIPSE, b.put(&[1e6, 2.0]), LEN, 1.0, floe);
+        nilas_floe_make(NILAS_SHAPE_POLYGON, outline, LEN, 1.0, floe);
+        nilas_floe_make(NILAS_SHAPE_ELLIPSE, b.put(&[1e6, 2.0]), LEN, 1.0, floe);
         nilas_drift_config_default(config, SIZE);
-        nilas_physics_at_latitude(1.0, physics);
-        nilas_floe_sample_points(floe, motion, b.room::<f64>(2 * points), LEN);
-        nilas_floe_forces(floe, physics, motion, ambient, LEN, b.room::<nilas_forces>(1), SIZE);
+        nilas_physics_default(1.0, physics);
+        nilas_floe_get_sample_points(floe, motion, b.room::<f64>(2 * points), LEN);
+        nilas_floe_get_forces(floe, config, motion, ambient, LEN, b.room::<nilas_forces>(1), SIZE)
+            allows ["config: null", "config.step_s"];
         nilas_floe_drift(floe, config, plane, field(b), field(b), 0.0, DAY_S, motion, LEN) allows
             ["config: null", "geometry.radius_m", "members_length: short", "members_length: zero"];
     }
@@ -268,8 +259,8 @@ fn engine(b: &mut Bench) {
     let checkpoint = b.room::<u8>(bytes as usize);
     c!(nilas_engine_save(handle, checkpoint.pointer(), bytes)).unwrap();
 
-    let status: nilas_engine_status = filled!(nilas_engine_describe(handle));
-    let (nodes, modes) = (status.grid_points.pow(2) as usize, status.modes as usize);
+    let summary: nilas_engine_summary = filled!(nilas_engine_describe(handle));
+    let (nodes, modes) = (summary.grid_points.pow(2) as usize, summary.modes as usize);
     let [u, v, u_std, v_std, mean, spread, wind, gusts] =
         [nodes, nodes, nodes, nodes, 2 * modes, modes, 10, 10].map(|length| b.room::<f64>(length));
     let (config, [out, points]) = (b.put(&[settings]), [1; 2].map(|one| b.room::<i64>(one)));
@@ -277,8 +268,8 @@ fn engine(b: &mut Bench) {
         ["config.seed", "config.qg", "config.max_local_observations: huge", "grid_points: null"];
     probe! { b;
         nilas_engine_config_default(1e5, config, SIZE);
-        nilas_engine_config_open(0.0, 0.0, 1e5, 1e5, 1.2, config, SIZE);
-        nilas_engine_config_method(NILAS_FORECAST_QG, NILAS_FILTER_TWO_SCALE, config);
+        nilas_engine_config_default_open(0.0, 0.0, 1e5, 1e5, 1.2, config, SIZE);
+        nilas_engine_config_set_method(config, NILAS_FORECAST_QG, NILAS_FILTER_TWO_SCALE);
         nilas_engine_workspace_bytes(config, 0, 0, out) allows unused;
         nilas_engine_init(config, 0, 0, workspace, LEN, out, points) allows unused;
         nilas_engine_create(config, 0, 0, out, points) allows unused;
@@ -298,12 +289,11 @@ fn engine(b: &mut Bench) {
             b.room::<nilas_innovations>(1), SIZE
         ) allows ["sightings.rotation: NaN", "outcomes_length: short", "outcomes_length: zero",
             "innovations_size: zero"];
-        nilas_engine_describe(engine, b.room::<nilas_engine_status>(1), SIZE);
-        nilas_engine_get_config(engine, config, SIZE);
-        nilas_engine_currents(engine, ocean, 0, u, LEN, v, LEN, u_std, LEN, v_std, LEN);
-        nilas_engine_modes(engine, ocean, 0, mean, LEN, spread, LEN);
-        nilas_engine_wind(engine, wind, LEN, gusts, LEN);
-        nilas_engine_floe(engine, floe, b.room::<nilas_motion>(1), b.room::<nilas_motion>(1));
+        nilas_engine_describe(engine, b.room::<nilas_engine_summary>(1), SIZE);
+        nilas_engine_get_currents(engine, ocean, 0, u, LEN, v, LEN, u_std, LEN, v_std, LEN);
+        nilas_engine_get_modes(engine, ocean, 0, mean, LEN, spread, LEN);
+        nilas_engine_get_wind(engine, wind, LEN, gusts, LEN);
+        nilas_engine_get_floe(engine, floe, b.room::<nilas_motion>(1), b.room::<nilas_motion>(1));
     }
 }
 

@@ -108,7 +108,6 @@ fn bad_values(kind: &str) -> Vec<(&'static str, u64)> {
     let floats = [("NaN", f64::NAN), ("infinite", f64::NEG_INFINITY), ("huge", 1e300)];
     match kind {
         "double" => floats.map(|(label, value)| (label, value.to_bits())).to_vec(),
-        "float" => floats.map(|(label, value)| (label, (value as f32).to_bits().into())).to_vec(),
         "int32_t" => vec![("negative", u64::MAX), ("huge", i32::MAX as u64)],
         "int64_t" => vec![("negative", u64::MAX), ("huge", i64::MAX as u64)],
         _ => Vec::new(),
@@ -137,7 +136,7 @@ fn spoil_fields(path: &str, kind: &str, mut address: u64, all: &mut Vec<Spoiling
         }
         let mut values = if field.stars > 0 { vec![("null", 0)] } else { bad_values(field.kind) };
         if field.name == "struct_size" {
-            values.extend([("zero", 0), ("odd", 12)]);
+            values.extend([("zero", 0), ("odd", 20), ("of a pointer", 8)]);
         }
         all.extend(values.into_iter().map(|(label, bits)| Spoiling {
             label: format!("{path}: {label}"),
@@ -211,6 +210,9 @@ impl Bench {
                 if value > 0 && (each.name.ends_with("_length") || each.name.ends_with("_size")) {
                     replace("short", value - 1, None);
                     replace("zero", 0, None);
+                }
+                if each.name.ends_with("_size") {
+                    replace("of a pointer", 8, Some(NILAS_WRONG_LENGTH));
                 }
                 continue;
             } else if value == 0 {

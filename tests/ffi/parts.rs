@@ -51,7 +51,7 @@ fn both_analyses_give_the_rust_apis_bits() {
     rust.analyse_two_scale(ensemble, observed, &wind, Reach::Global).unwrap();
     assert!(state == expected && state != prior);
 
-    c!(nilas_letkf_verdicts(letkf, verdicts.as_mut_ptr(), 4)).unwrap();
+    c!(nilas_letkf_get_verdicts(letkf, verdicts.as_mut_ptr(), 4)).unwrap();
     let used = NILAS_VERDICT_USED;
     assert_eq!(verdicts, [used, NILAS_VERDICT_MISSING, NILAS_VERDICT_OUTLIER, used]);
     assert_eq!((report.used, report.missing, report.outliers), (2, 1, 1));
@@ -96,35 +96,61 @@ fn every_kind_of_qg_model_resumes_from_any_step() {
     }
 }
 
+/// The lower layer's currents along x, then along y.
+fn deep_currents(qg: *mut nilas_qg, member: i64) -> [[f64; 192]; 2] {
+    let mut currents = [[0.0; 192]; 2];
+    let [u, v] = currents.each_mut().map(|field| field.as_mut_ptr());
+    c!(nilas_qg_get_velocity(qg, member, NILAS_LAYER_LOWER, u, 192, v, 192)).unwrap();
+    currents
+}
+
 #[test]
-fn a_qg_ensemble_gives_the_rust_apis_bits_and_refuses_doubles() {
+fn a_qg_member_has_the_rust_apis_bits_and_passes_between_kinds() {
     let mut config = QgConfig::square(16);
     config.ny = 12;
     let mut workspace = vec![0; QgEnsemble::workspace_bytes(&config, 3, 1).unwrap()];
     let mut rust = QgEnsemble::new(&config, 3, 1, &mut workspace).unwrap();
     rust.set_noise(2, 5, 3e-5).unwrap();
-    let ([mut u, mut v, mut true_u, mut true_v], qg) =
-        ([[0.0; 192]; 4], noisy_qg(NILAS_QG_ENSEMBLE, 3));
-    rust.velocity(2, Layer::Lower, &mut true_u, &mut true_v).unwrap();
-    c!(nilas_qg_velocity_f32(qg, 2, NILAS_LAYER_LOWER, u.as_mut_ptr(), 192, v.as_mut_ptr(), 192))
-        .unwrap();
-    assert!((u, v) == (true_u, true_v) && u != v);
-    assert_eq!(c!(nilas_qg_pv(qg, [0.0; 384].as_mut_ptr(), 384)).unwrap_err().0, NILAS_UNSUPPORTED);
-    assert_eq!(c!(nilas_qg_set_from(qg, 0, qg)).unwrap_err().0, NILAS_OVERLAP);
-    c!(nilas_qg_destroy(qg)).unwrap();
+    let [mut u, mut v] = [[0.0; 192]; 2];
+    rust.velocity(2, Layer::Lower, &mut u, &mut v).unwrap();
+    let (many, double) = (noisy_qg(NILAS_QG_ENSEMBLE, 3), noisy_qg(NILAS_QG_F64, 1));
+    let expected = [u, v].map(|field| field.map(f64::from));
+    assert!(deep_currents(many, 2) == expected && u != v);
+
+    c!(nilas_qg_set_from(double, 0, many, 1)).unwrap();
+    assert_eq!(deep_currents(double, 0), [[0.0; 192]; 2]);
+    c!(nilas_qg_set_from(double, 0, many, 2)).unwrap();
+    let mut pv = [0.0; 384];
+    c!(nilas_qg_get_pv(double, 0, pv.as_mut_ptr(), 384)).unwrap();
+    c!(nilas_qg_set_pv(many, 1, pv.as_ptr(), 384)).unwrap();
+    let [copy, original]: [nilas_qg_summary; 2] =
+        [1, 2].map(|member| filled!(nilas_qg_describe(many, member)));
+    assert!((copy.energy / original.energy - 1.0).abs() < 1e-6);
+    let found = deep_currents(many, 1);
+    let mut pairs = found.as_flattened().iter().zip(expected.as_flattened());
+    assert!(pairs.all(|(found, expected)| (found - expected).abs() < 1e-6));
+
+    let (status, message) = c!(nilas_qg_set_from(double, 0, many, 3)).unwrap_err();
+    assert_eq!((status, &*message), (NILAS_OUT_OF_RANGE, "source_member is 3: must be at most 2"));
+    assert_eq!(c!(nilas_qg_set_from(many, 0, many, 2)).unwrap_err().0, NILAS_OVERLAP);
+    for qg in [many, double] {
+        c!(nilas_qg_destroy(qg)).unwrap();
+    }
 }
 
 #[test]
 fn a_floe_at_rest_in_still_water_feels_only_the_wind() {
     let (mut floe, mut physics) = (nilas_floe::zeroed(), nilas_physics::zeroed());
-    c!(nilas_floe_init(NILAS_SHAPE_ELLIPSE, [1e8, 2.0].as_ptr(), 2, 2.0, &raw mut floe)).unwrap();
-    c!(nilas_physics_at_latitude(-1.2, &raw mut physics)).unwrap();
+    c!(nilas_floe_make(NILAS_SHAPE_ELLIPSE, [1e8, 2.0].as_ptr(), 2, 2.0, &raw mut floe)).unwrap();
+    c!(nilas_physics_default(-1.2, &raw mut physics)).unwrap();
     assert!(physics.coriolis < 0.0 && floe.area_m2 == 1e8);
     let breeze =
         vec![nilas_ambient { ocean: [0.0; 2], wind: [0.0, 10.0] }; floe.sample_points as usize];
     let (at_rest, ambient) = (nilas_motion::zeroed(), breeze.as_ptr());
+    physics.air_drag *= 2.0;
+    let config = nilas_drift_config { physics, ..filled!(nilas_drift_config_default()) };
     let forces: nilas_forces =
-        filled!(nilas_floe_forces(&floe, &physics, &at_rest, ambient, floe.sample_points));
+        filled!(nilas_floe_get_forces(&floe, &config, &at_rest, ambient, floe.sample_points));
     let expected = physics.air_density * physics.air_drag * 100.0 / (physics.ice_density * 2.0);
     assert!((forces.acceleration[1] / expected - 1.0).abs() < 1e-6 && forces.stress[0] == 0.0);
 }
@@ -161,7 +187,8 @@ fn a_calibration_reaches_an_integrator_and_an_engine() {
     ))
     .unwrap();
     c!(nilas_integrator_step(integrator, 30.0 * DAY_S)).unwrap();
-    c!(nilas_integrator_read(integrator, ensemble.as_mut_ptr().cast(), values * members)).unwrap();
+    c!(nilas_integrator_get_values(integrator, ensemble.as_mut_ptr().cast(), values * members))
+        .unwrap();
     let variance = ensemble.iter().map(|[re, im, ..]| re * re + im * im).sum::<f64>() / 4000.0;
     assert!((variance / known.variance() - 1.0).abs() < 0.1);
 
@@ -189,7 +216,7 @@ fn a_calibration_reaches_an_integrator_and_an_engine() {
     c!(nilas_engine_create(&small_config(), out, length, &raw mut engine, null_mut())).unwrap();
     let gusts = |engine| {
         let [mut mean, mut spread] = [[0.0; NILAS_WIND_VALUES as usize]; 2];
-        c!(nilas_engine_wind(engine, mean.as_mut_ptr(), 10, spread.as_mut_ptr(), 10)).unwrap();
+        c!(nilas_engine_get_wind(engine, mean.as_mut_ptr(), 10, spread.as_mut_ptr(), 10)).unwrap();
         spread[0]
     };
     let builtin = Host::new(&small_config());

@@ -1,5 +1,6 @@
 ! Built with -ffpe-trap=invalid,zero,overflow. Awkward but valid input must not trap, on the caller's
-! thread or a worker's, and must leave the host's traps, rounding and flags as they were.
+! thread or a worker's, and must leave the host's traps, rounding and flags as they were. Arrays
+! of the wrong shape must be refused.
 program traps
   use, intrinsic :: ieee_arithmetic
   use nilas
@@ -20,6 +21,7 @@ program traps
   call run_engine(NILAS_FORECAST_QG, NILAS_FILTER_TWO_SCALE)
   call analyse_without_spread()
   call drift_at_rest()
+  call refuse_transposed_arrays()
 
   call ieee_get_halting_mode(ieee_usual, halting)
   call ieee_get_flag(ieee_usual, raised)
@@ -51,7 +53,7 @@ contains
     calm = 0
     engine = c_null_ptr
     call nilas_defaults(100e3_dp, config)
-    call nilas_check(nilas_engine_config_method(forecast, filter, config, error), error)
+    call nilas_check(nilas_engine_config_set_method(config, forecast, filter, error), error)
     config%members = 35
     config%threads = 2
     call nilas_create(config, engine, model='not a model', error=error)
@@ -124,6 +126,55 @@ contains
     call nilas_drift(floe, nilas_geometry(), nilas_view(times, still, still), &
       nilas_view(times, still, still), 0.0_dp, day_s, members, config)
     call expect(all(abs(members(3)%position) < 1e-9_dp), 'a floe at rest stays there')
+  end subroutine
+
+  subroutine expect_refusal(message)
+    character(*), intent(in) :: message
+    call expect(error%status == NILAS_WRONG_LENGTH, message)
+    call expect(index(nilas_message(error), message) == 1, message)
+  end subroutine
+
+  subroutine refuse_transposed_arrays()
+    type(nilas_letkf_config) :: config
+    type(nilas_floe) :: floe
+    type(nilas_field) :: field
+    type(c_ptr) :: letkf
+    real(dp) :: ones(3), sites(2, 3), predicted(3, 5), line(3, 1, 5), grid(3, 4, 1, 5), places(2, 3, 4)
+    real(dp), target :: x(2), y(3), time(1), u(3, 2, 1, 1)
+    logical :: mask(4, 3)
+    letkf = c_null_ptr
+    ones = 1
+    sites = 0
+    predicted = 0
+    line = 0
+    grid = 0
+    places = 0
+    mask = .true.
+    call nilas_defaults(config)
+    config%members = 5
+    config%max_observations = 3
+    config%taper%length_m = 1
+    call nilas_create(config, letkf)
+    call nilas_analyse(letkf, ones, ones, sites, transpose(predicted), sites, line, error=error)
+    call expect_refusal('predicted has shape (5, 3): must have shape (3, 5)')
+    call nilas_analyse(letkf, ones, ones, transpose(sites), predicted, sites, line, error=error)
+    call expect_refusal('sites has shape (3, 2)')
+    call nilas_analyse(letkf, ones, ones, sites, predicted, transpose(sites), line, error=error)
+    call expect_refusal('positions has shape (3, 2)')
+    call nilas_analyse(letkf, ones, ones, sites, predicted, reshape(places, [3, 4, 2]), grid, error=error)
+    call expect_refusal('positions has shape (3, 4, 2)')
+    call nilas_analyse(letkf, ones, ones, sites, predicted, places, grid, mask, error=error)
+    call expect_refusal('mask has shape (4, 3)')
+    call nilas_check(nilas_letkf_destroy(letkf, error), error)
+    call nilas_make_floe(NILAS_SHAPE_POLYGON, transpose(sites), 1.0_dp, floe, error)
+    call expect_refusal('extent has shape (3, 2)')
+    x = [0, 1]
+    y = [0, 1, 2]
+    time = 0
+    u = 0
+    field = nilas_view(x, y, time, u, u, error)
+    call expect_refusal('u has shape (3, 2, 1, 1): must have shape (2, 3, 1, 1)')
+    call expect(field%struct_size == 0, 'a failed view is empty')
   end subroutine
 
 end program

@@ -1,368 +1,771 @@
-// The first header of ABI version 1, without its comments. Never change it.
+// nilas: recovers ocean currents from the drift and spin of sea-ice floes. For C99 and C++.
+// Made by `make bindings` from src/ffi; do not edit.
+//
+// Names     nilas_<thing>_<verb>. `_default` fills settings, `_get_` and `_set_` read and replace
+//           state, `_describe` gives a summary, and `_bytes` the size of a buffer.
+// Status    Every call returns NILAS_OK or why it failed. A failed call has changed nothing but
+//           `error`, its last argument, which may be null. The one exception is an `_init` whose
+//           threads cannot start: it has cleared its workspace.
+// Units     SI and radians, with angles counter-clockwise.
+// Arrays    Each comes with its `_length` in elements; at length 0 the pointer is ignored. Shapes
+//           are given as in Fortran, first index fastest. Texts are UTF-8 with no ending zero. An
+//           output must not overlap another argument. No pointer to an array is kept after a call.
+// Structs   One that begins with `struct_size`, or is passed with a `_size`, may gain fields at its
+//           end. Give its sizeof, and the program will run with any later library of the same
+//           NILAS_ABI_VERSION. Other structs never change. A later library may add statuses, and
+//           values of the codes that it writes.
+// Memory    `_init` sets up a handle in the caller's workspace, which is aligned to 8 bytes, holds
+//           `_workspace_bytes`, and stays in place and untouched while the handle is used. `_create`
+//           takes it from the heap instead. Nothing else allocates, unless threads are asked for.
+//           `_destroy` is needed only after `_create` or with more than one thread.
+// Threads   There is no global state. Handles may be used on any threads, each by one call at a time.
+// Floats    On x86-64 and Arm a call runs with traps off and default rounding, and then puts back the
+//           caller's floating-point mode and flags.
 
 #ifndef NILAS_H
 #define NILAS_H
+
 #include <stdint.h>
 
+// The call succeeded.
 #define NILAS_OK 0
+
+// A value is NaN or infinite.
 #define NILAS_NOT_FINITE 1
+
+// A value or size is outside its limits.
 #define NILAS_OUT_OF_RANGE 2
+
+// An array's length or a struct's size is not the one needed.
 #define NILAS_WRONG_LENGTH 3
+
+// A workspace or output buffer is too short.
 #define NILAS_SHORT_BUFFER 4
+
+// An outline is degenerate or crosses itself.
 #define NILAS_BAD_OUTLINE 5
+
+// A time lies before the present.
 #define NILAS_TIME_BACKWARDS 6
+
+// An id names nothing that is held.
 #define NILAS_UNKNOWN_ID 7
+
+// A capacity fixed at set-up is used up.
 #define NILAS_FULL 8
+
+// A model text or checkpoint is damaged, of a later version, or made for other settings.
 #define NILAS_BAD_FORMAT 9
+
+// This build, processor or handle cannot do what was asked.
 #define NILAS_UNSUPPORTED 10
+
+// A pointer that is needed is null.
 #define NILAS_NULL_POINTER 50
+
+// A pointer is not aligned for its type, or a workspace not to 8 bytes.
 #define NILAS_MISALIGNED 51
+
+// A handle is of another kind, was never set up, or has been moved or destroyed.
 #define NILAS_WRONG_HANDLE 52
+
+// An output shares memory with another argument.
 #define NILAS_OVERLAP 53
+
+// The heap cannot supply a workspace.
 #define NILAS_OUT_OF_MEMORY 54
+
+// Valid input, but the computation would leave the finite numbers.
 #define NILAS_DIVERGED 100
+
+// Valid input, but a series is too short or too constant to calibrate.
 #define NILAS_POOR_SERIES 101
+
+// A bug in nilas. Only this status may leave a handle changed: restore or destroy it.
 #define NILAS_INTERNAL 199
+
+// The version of this interface. It changes only if old programs would stop working.
 #define NILAS_ABI_VERSION 1
+
+// Instruction set: the widest that the processor runs. One that it lacks is NILAS_UNSUPPORTED.
 #define NILAS_ISA_AUTO 0
+
+// Instruction set: one lane, on any processor.
 #define NILAS_ISA_SCALAR 1
+
+// Instruction set: 128-bit vectors on aarch64.
 #define NILAS_ISA_NEON 2
+
+// Instruction set: 256-bit vectors with fused multiply-add on x86-64.
 #define NILAS_ISA_AVX2 3
+
+// Instruction set: 512-bit vectors on x86-64.
 #define NILAS_ISA_AVX512 4
+
+// Forecast: independent stochastic modes.
 #define NILAS_FORECAST_STOCHASTIC 0
+
+// Forecast: the two-layer QG model on a coarse grid, with noise for what it leaves out.
 #define NILAS_FORECAST_QG 1
+
+// Filter: the LETKF. Its cost is linear in the area.
 #define NILAS_FILTER_LETKF 0
+
+// Filter: the wind's share globally and the ocean's locally. Its cost is cubic in the sightings.
 #define NILAS_FILTER_TWO_SCALE 1
+
+// Lower layer of the stochastic forecast: none.
 #define NILAS_LOWER_NONE 0
+
+// Lower layer of the stochastic forecast: regressed on the upper one when it is read.
 #define NILAS_LOWER_REGRESSION 1
+
+// Lower layer of the stochastic forecast: modes of its own that share the upper one's noise.
 #define NILAS_LOWER_SHARED_NOISE 2
+
+// Rotation in a sighting: none.
 #define NILAS_ROTATION_NONE 0
+
+// Rotation in a sighting: the angle of the outline, in any turn.
 #define NILAS_ROTATION_ANGLE 1
+
+// Rotation in a sighting: the turn since nilas_engine_start_turn or the last sighted turn.
 #define NILAS_ROTATION_TURN 2
+
+// Fate: the sighting has no such part, or the floe has no position or size for it to describe.
 #define NILAS_FATE_ABSENT 0
+
+// Fate: it corrected the ensemble.
 #define NILAS_FATE_USED 1
+
+// Fate: there was no forecast to compare it with, so it set the floe's state.
 #define NILAS_FATE_STARTED 2
+
+// Fate: it lies too far from the forecast, and was not used.
 #define NILAS_FATE_OUTLIER 3
+
+// Fate: it set the floe's state anew, as the second outlier in a row or after a long absence.
 #define NILAS_FATE_RESTARTED 4
+
+// Fate: it lies outside an open region's box, and was not used.
 #define NILAS_FATE_OUTSIDE 5
+
+// The id of the ocean at the engine's present time.
 #define NILAS_OCEAN_PRESENT 0
+
+// The number of values that describe the wind.
 #define NILAS_WIND_VALUES 10
+
+// Geometry: a plane, with positions in m, that may wrap along either axis.
 #define NILAS_GEOMETRY_PLANE 0
+
+// Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle distances.
 #define NILAS_GEOMETRY_SPHERE 1
-#define NILAS_TAPER_GASPARI_COHN 0
-#define NILAS_TAPER_HARD 1
+
+// Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
 #define NILAS_REACH_LOCAL 0
+
+// Two-scale reach: what the regressors explain, untapered; everything if none of them varies. For
+// the large-scale cause, such as the wind.
 #define NILAS_REACH_GLOBAL 1
+
+// Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels both.
 #define NILAS_REACH_BOTH 2
+
+// Verdict on an observation: it was assimilated.
 #define NILAS_VERDICT_USED 0
+
+// Verdict on an observation: its value was NaN.
 #define NILAS_VERDICT_MISSING 1
+
+// Verdict on an observation: it lay too far from the ensemble's prediction.
 #define NILAS_VERDICT_OUTLIER 2
+
+// Taper: Gaspari and Cohn's bell. Its length is the half-width; it is zero from twice that.
+#define NILAS_TAPER_GASPARI_COHN 0
+
+// Taper: one up to and at its length, zero beyond.
+#define NILAS_TAPER_HARD 1
+
+// Shape: a drifter of no size, which does not spin. Its extent is empty.
 #define NILAS_SHAPE_POINT 0
+
+// Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2) and the
+// ratio of its axes (1 to 100).
 #define NILAS_SHAPE_ELLIPSE 1
+
+// Shape: a polygon that does not cross itself. Its extent is x and y (m) of each of 3 to 20,000
+// vertices at angle 0, about any origin and of either winding.
 #define NILAS_SHAPE_POLYGON 2
+
+// Layer: the one under the ice.
 #define NILAS_LAYER_UPPER 0
+
+// Layer: the one on the sea floor.
 #define NILAS_LAYER_LOWER 1
+
+// Kind of QG model: one ocean, stepped in double precision.
 #define NILAS_QG_F64 0
+
+// Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
 #define NILAS_QG_F32 1
+
+// Kind of QG model: oceans stepped side by side, in single precision.
 #define NILAS_QG_ENSEMBLE 2
+
+// Noise: what the model states, or in a calibration what a test of the series picks.
 #define NILAS_NOISE_DEFAULT 0
+
+// Noise: constant, which gives a Gaussian density.
 #define NILAS_NOISE_ADDITIVE 1
+
+// Noise: constant, with a stochastic damping (SPEKF).
 #define NILAS_NOISE_SPEKF 2
+
+// Noise: that of each real value depends on that value.
 #define NILAS_NOISE_MARGINAL 3
+
+// Noise: it depends on a complex mode's distance from its mean.
 #define NILAS_NOISE_RADIAL 4
+
+// Noise: that of each part of a complex mode depends on both parts.
 #define NILAS_NOISE_JOINT 5
+
+// Modes to integrate: the real and imaginary part of each upper-layer mode of a model, m^2/s.
 #define NILAS_MODES_OCEAN 0
+
+// Modes to integrate: those, followed by the same values of the lower layer on shared noise.
 #define NILAS_MODES_TWO_LAYERS 1
+
+// Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
 #define NILAS_MODES_WIND 2
+
+// Modes to integrate: a calibration's processes in order, then any lower layers.
 #define NILAS_MODES_CALIBRATED 3
+
+// A list of fitted processes, to be integrated or written as a model text.
 typedef struct nilas_calibration nilas_calibration;
 
+// An ensemble forecast of ocean, wind and floes, with its filter.
 typedef struct nilas_engine nilas_engine;
 
+// An ensemble of stochastic modes, kept in single precision.
 typedef struct nilas_integrator nilas_integrator;
 
+// The local ensemble transform Kalman filter, for a host's own ensemble.
 typedef struct nilas_letkf nilas_letkf;
 
+// The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an ensemble.
+//
+// Members are numbered from 0, and a single ocean is member 0.
 typedef struct nilas_qg nilas_qg;
 
+// The library that is linked.
 typedef struct nilas_library {
+  // Its NILAS_ABI_VERSION.
   int64_t abi_version;
+  // Its release: major, minor and patch.
   int64_t release[3];
+  // The NILAS_ISA_ value that NILAS_ISA_AUTO means here.
   int64_t isa;
+  // 1 if it has threads and the create calls; 0 in a bare-metal build.
   int64_t is_hosted;
 } nilas_library;
 
+// Why a call failed. A call that succeeds leaves it alone.
 typedef struct nilas_error {
+  // The status that the call returned.
   int64_t status;
+  // The element at fault counted from 0, or a text's line counted from 1; -1 if there is none.
   int64_t index;
+  // The argument, its value and its limit, in UTF-8 and ended by a zero byte.
   char message[240];
 } nilas_error;
 
+// Eddies with no preferred direction, for a region that has no calibrated model.
 typedef struct nilas_eddies {
+  // 1 to use them in place of the model's ocean, 0 not to.
   int64_t enabled;
+  // The standard deviation of each component of the current, m/s.
   double speed;
+  // The length l in a mode's velocity variance, which goes as 1 / (1 + (k l)^2)^2, m.
   double scale_m;
+  // The decorrelation time of the largest eddies, s.
   double lifetime_s;
 } nilas_eddies;
 
+// The QG model's physical constants.
 typedef struct nilas_qg_parameters {
+  // The deformation radius, m.
   double deformation_radius;
+  // The upper layer's depth over the lower's.
   double depth_ratio;
+  // The upper layer's background flow along x, m/s.
   double upper_flow;
+  // The same for the lower layer, m/s.
   double lower_flow;
+  // The quadratic drag on the upper layer, 1/m.
   double surface_drag;
+  // The linear drag on the lower layer, 1/s.
   double bottom_drag;
 } nilas_qg_parameters;
 
+// The constants of the drag laws.
 typedef struct nilas_physics {
+  // Density of sea water, kg/m^3.
   double ocean_density;
+  // Density of ice, kg/m^3.
   double ice_density;
+  // Density of air, kg/m^3.
   double air_density;
+  // Drag coefficient between ice and water.
   double ocean_drag;
+  // Drag coefficient between ice and air.
   double air_drag;
+  // Coriolis parameter, 1/s; negative in the south.
   double coriolis;
+  // The angle from the water's relative velocity to its stress, rad; negative in the south.
   double turning_angle;
 } nilas_physics;
 
+// How an observation's weight falls with distance.
 typedef struct nilas_taper {
+  // A NILAS_TAPER_ value.
   int64_t kind;
+  // Its length, m, which must be above 0.
   double length_m;
 } nilas_taper;
 
+// The engine's settings. Fill them with nilas_engine_config_default or _default_open.
 typedef struct nilas_engine_config {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // The size of the ensemble. Multiples of 16 waste no lanes.
   int64_t members;
+  // Fixes every random draw.
   int64_t seed;
+  // Threads, the caller's included. The result does not depend on them.
   int64_t threads;
+  // A NILAS_ISA_ value.
   int64_t isa;
+  // The time at which the engine starts, s, from any epoch.
   double start_time_s;
+  // The box's corner of least x and y, m.
   double origin_m[2];
+  // The side of the square box, m.
   double box_m;
+  // 1 if positions wrap around the box; 0 if sightings outside it are not used.
   int64_t periodic;
+  // The stochastic forecast keeps the modes with |k| below this, in waves per box.
   int64_t cutoff;
+  // The fewest points a side of the grid of currents.
   int64_t min_grid_points;
+  // The most floes adrift at once.
   int64_t max_floes;
+  // The most remembered floes at once.
   int64_t max_remembered_floes;
+  // The most remembered oceans at once.
   int64_t max_remembered_oceans;
+  // A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
   int64_t forecast;
+  // May take the place of the model's ocean in the stochastic forecast.
   struct nilas_eddies eddies;
+  // The noise of the ocean's modes: NILAS_NOISE_DEFAULT (the model's), _ADDITIVE or _SPEKF.
   int64_t ocean_noise;
+  // A NILAS_LOWER_ value. The QG forecast always has a lower layer.
   int64_t lower_layer;
+  // The longest step of the ocean, s.
   double ocean_step_s;
+  // The standard deviation of each component of a uniform current, m/s; 0 for none.
   double mean_current_std;
+  // Its decorrelation time, s.
   double mean_current_time_s;
+  // The constants of the QG forecast.
   struct nilas_qg_parameters qg;
+  // The points a side of its grid: even, with no prime factor above 5.
   int64_t qg_grid_points;
+  // The variance that it adds to an upper-layer mode per time, over damping times variance.
   double qg_noise;
+  // How long its members run before the start, s.
   double qg_spin_up_s;
+  // The noise of the wind's modes, as for ocean_noise.
   int64_t wind_noise;
+  // A factor on the wind's variation across the box.
   double wind_variation;
+  // The standard deviation of each component of the error in a known wind, m/s.
   double wind_error;
+  // The constants of the drag laws.
   struct nilas_physics physics;
+  // The longest step of the floes and the wind, s.
   double floe_step_s;
+  // The random force on each floe, as the standard deviation of each component of the velocity
+  // that it causes, m/s; 0 for none.
   double jostle_speed;
+  // The random torque, likewise as a spin, rad/s.
   double jostle_spin;
+  // The decorrelation time of both, s.
   double jostle_time_s;
+  // A NILAS_FILTER_ value.
   int64_t filter;
+  // The localisation.
   struct nilas_taper taper;
+  // The most observations in one local problem of the LETKF; a sighting gives up to three.
   int64_t max_local_observations;
+  // A factor on the prior anomalies of what is observed; 1 for none.
   double inflation;
+  // The share of the spread lost in an analysis that is given back; 0 for none.
   double relaxation;
+  // Observations further than this many standard deviations from the forecast are not used.
   double outlier_sigmas;
+  // The error of each coordinate of a sighted position, m.
   double position_error_m;
+  // The error of a sighted angle, rad.
   double angle_error;
+  // The error of a sighted turn, rad.
   double turn_error;
+  // The memory with which the ocean's amplitude, the random force and the inflation follow the
+  // innovations, s; 0 holds them fixed.
   double adaptation_time_s;
 } nilas_engine_config;
 
+// A current or wind on a rectilinear grid: linear between nodes, constant beyond the last of them.
+//
+// An axis of one node means no variation along it, so a time series has one x and one y.
 typedef struct nilas_field {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // Increasing x, m, or longitude, rad.
   const double *x;
+  // The number of x.
   int64_t x_length;
+  // Increasing y, m, or latitude, rad.
   const double *y;
+  // The number of y.
   int64_t y_length;
+  // Increasing times, s.
   const double *times;
+  // The number of times.
   int64_t times_length;
+  // The component along x, m/s: x fastest, then y, time and member. One member serves all. A
+  // value that is NaN, infinite or above 200 m/s marks land, which is at rest.
   const double *u;
+  // The number of u.
   int64_t u_length;
+  // The component along y, likewise.
   const double *v;
+  // The number of v.
   int64_t v_length;
 } nilas_field;
 
+// One look at one floe. Start from zeros, which are the defaults.
 typedef struct nilas_sighting {
+  // The id from nilas_engine_add_floe.
   int64_t floe;
+  // The centroid, m; both NaN if it was not seen.
   double position[2];
+  // A NILAS_ROTATION_ value.
   int64_t rotation_kind;
+  // The angle or the turn, rad; NaN if it was not seen.
   double rotation;
+  // When it was seen, less the engine's present, s; within an hour either way.
   double delay_s;
+  // The error of each coordinate, m; 0 for the configured one.
   double position_error_m;
+  // The error of the angle or the turn, rad; 0 for the configured one.
   double rotation_error;
 } nilas_sighting;
 
+// What became of one sighting.
 typedef struct nilas_outcome {
+  // The NILAS_FATE_ of its position.
   int64_t position;
+  // The NILAS_FATE_ of its angle or turn.
   int64_t rotation;
+  // The sighted less the forecast position, m; 0 if there was no forecast.
   double innovation_m[2];
+  // The standard deviation expected of that, m; 0 if there was no forecast.
   double expected_m[2];
 } nilas_outcome;
 
+// How the positions that one analysis used compare with their forecasts; zeros if there are none.
 typedef struct nilas_innovations {
+  // The positions used.
   int64_t used;
+  // The rms of a coordinate's innovation, m.
   double rms_m;
+  // The rms expected, m.
   double expected_rms_m;
+  // The mean squared innovation over its expected variance; 1 for a consistent filter.
   double chi_square;
+  // The pairs of neighbouring floes behind pair_chi_square.
   int64_t pairs;
+  // The same for differences between neighbours, where the wind cancels and the ocean remains.
   double pair_chi_square;
 } nilas_innovations;
 
-typedef struct nilas_engine_status {
+// An engine's sizes, its time, and the factors that it has learnt, which start at 1.
+typedef struct nilas_engine_summary {
+  // The present, s.
   double time_s;
+  // The points a side of the grid of currents.
   int64_t grid_points;
+  // The ocean's modes are those of nilas_modes_list with this cutoff.
   int64_t cutoff;
+  // The number of those modes.
   int64_t modes;
+  // How many QG members have blown up and been replaced by copies of others.
   int64_t replaced_members;
+  // The factor on the standard deviation of the stochastic ocean, or of the QG forecast's noise.
   double ocean_amplitude;
+  // The factor on the configured jostle_speed.
   double jostle_speed;
+  // The factor on the configured jostle_spin.
   double jostle_spin;
+  // The factor on the configured inflation.
   double inflation;
-} nilas_engine_status;
+} nilas_engine_summary;
 
+// Where a floe is and how it moves.
 typedef struct nilas_motion {
+  // Position of the centroid, m.
   double position[2];
+  // Rotation of the outline, rad.
   double angle;
+  // Velocity of the centroid, m/s.
   double velocity[2];
+  // Angular velocity, rad/s.
   double spin;
 } nilas_motion;
 
+// What a position means. Zeros are a plane without edges.
 typedef struct nilas_geometry {
+  // A NILAS_GEOMETRY_ value.
   int64_t kind;
+  // A plane's period along x and y, m; 0 leaves that axis open.
   double period_m[2];
+  // A sphere's radius, m; 0 for the Earth's.
   double radius_m;
 } nilas_geometry;
 
+// A filter's sizes and settings. Fill them with nilas_letkf_config_default.
 typedef struct nilas_letkf_config {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // The ensemble's size, 2 to 10,000. It has no default.
   int64_t members;
+  // The most observations that one call may bring, missing ones included. It starts at 0.
   int64_t max_observations;
+  // The localisation. Its length has no default.
   struct nilas_taper taper;
+  // What positions mean. Default: a plane without edges.
   struct nilas_geometry geometry;
+  // The most observations that one point uses; beyond it the nearest are kept. Default: no cap.
   int64_t max_local_observations;
+  // The factor on the prior anomalies, 1 (the default) to 10. A forgetting factor f on the
+  // covariance is 1 / sqrt(f) here. It fades out where a point's weights sum to less than 1.
   double inflation;
+  // The share of the standard deviation lost in the update that is given back, 0 to 1.
   double relaxation;
+  // Rejects an observation further from the ensemble mean than this many times
+  // sqrt(error^2 + ensemble variance); 0 rejects none.
   double outlier_threshold;
+  // Solves local problems only on a grid with this spacing, in the units of the positions, which
+  // is faster and approximate; zeros give every point its own.
   double weight_spacing[2];
+  // Makes room for the two-scale analysis with up to this many regressors; 0 for no room.
   int64_t max_regressors;
+  // Threads, the caller's included. The result does not depend on them.
   int64_t threads;
+  // A NILAS_ISA_ value.
   int64_t isa;
 } nilas_letkf_config;
 
+// What one analysis did.
 typedef struct nilas_letkf_report {
+  // Observations that passed the tests.
   int64_t used;
+  // Observations whose value was NaN.
   int64_t missing;
+  // Observations that failed the outlier test.
   int64_t outliers;
+  // Points with an observation in reach. The others keep their bits.
   int64_t analysed_points;
+  // Points with more in reach than max_local_observations.
   int64_t capped_points;
+  // The rms of innovation / sqrt(error^2 + ensemble variance): near 1 for a consistent filter.
   double innovation_ratio;
 } nilas_letkf_report;
 
+// A rigid floe from nilas_floe_make. It may be read and copied, but not changed, and needs no
+// destroying. It is no stored format: another release may refuse it.
 typedef struct nilas_floe {
+  // Area, m^2; 0 for a drifter.
   double area_m2;
+  // The centroid in the outline's own coordinates, m.
   double centroid_m[2];
+  // The polar moment of the area about the centroid, m^4.
   double polar_moment_m4;
+  // Thickness, m.
   double thickness_m;
+  // The number of points at which its forces need the water and the air.
   int64_t sample_points;
+  // For the library alone.
   int64_t internal[64];
 } nilas_floe;
 
+// The physics of floes on their own, and how they are stepped. Fill it with
+// nilas_drift_config_default.
 typedef struct nilas_drift_config {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // The constants of the drag laws.
   struct nilas_physics physics;
+  // The longest step, s, from 1 s to a day. Any of them is stable.
   double step_s;
+  // A NILAS_ISA_ value.
   int64_t isa;
 } nilas_drift_config;
 
+// The water and the air at one point.
 typedef struct nilas_ambient {
+  // Ocean current, m/s.
   double ocean[2];
+  // Wind, m/s.
   double wind[2];
 } nilas_ambient;
 
+// The forces on a floe, averaged over its area. Times the area they are in N and N m.
 typedef struct nilas_forces {
+  // Force per area, N/m^2.
   double stress[2];
+  // Torque about the centroid per area, N/m.
   double torque;
+  // Acceleration of the centroid, m/s^2.
   double acceleration[2];
+  // Angular acceleration, rad/s^2.
   double angular_acceleration;
 } nilas_forces;
 
+// A QG model's grid, step and physics. Fill them with nilas_qg_config_default.
 typedef struct nilas_qg_config {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // NILAS_QG_F64 (the default), NILAS_QG_F32 or NILAS_QG_ENSEMBLE.
   int64_t kind;
+  // The oceans of an ensemble, up to 65,536; otherwise 1.
   int64_t members;
+  // The threads of an ensemble, the caller's included; otherwise 1.
   int64_t threads;
+  // Grid points along x: even, 8 to 4,096, with no prime factor above 5.
   int64_t nx;
+  // The same along y.
   int64_t ny;
+  // The box's side along x, m.
   double length_x;
+  // The same along y, m.
   double length_y;
+  // The time step, s. It is stable while the flow crosses less than a quarter of a cell in one.
   double step;
+  // The physical constants.
   struct nilas_qg_parameters parameters;
+  // 1 to damp small scales; 0 to cut them off, which conserves energy and enstrophy.
   int64_t filter;
+  // A NILAS_ISA_ value.
   int64_t isa;
 } nilas_qg_config;
 
-typedef struct nilas_qg_status {
+// The progress and the invariants of one QG ocean.
+typedef struct nilas_qg_summary {
+  // The steps taken so far.
   int64_t steps;
+  // The eddies' kinetic and potential energy per unit mass, m^2/s^2.
   double energy;
+  // Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
   double enstrophy[2];
-} nilas_qg_status;
+} nilas_qg_summary;
 
-typedef struct nilas_model_summary {
-  double box_m;
-  int64_t has_lower_layer;
-} nilas_model_summary;
-
-typedef struct nilas_grid {
-  int64_t struct_size;
-  int64_t points[2];
-  double spacing_m[2];
-  int64_t periodic;
-} nilas_grid;
-
+// An integrator's settings. Fill them with nilas_integrator_config_default.
 typedef struct nilas_integrator_config {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // A NILAS_MODES_ value.
   int64_t modes;
+  // The ensemble's size, from 1 to 2^20.
   int64_t members;
+  // Fixes every member's noise, whatever the ensemble's size.
   int64_t seed;
+  // An ocean has the modes of nilas_modes_list with this cutoff.
   int64_t cutoff;
+  // The side of an ocean's box, m.
   double box_m;
+  // A NILAS_NOISE_ value, which replaces every process's own.
   int64_t noise;
+  // A NILAS_ISA_ value.
   int64_t isa;
 } nilas_integrator_config;
 
-typedef struct nilas_fit_config {
+// An evenly spaced grid whose fields have x fastest, with x and y increasing.
+typedef struct nilas_grid {
+  // The size of this struct, bytes.
   int64_t struct_size;
+  // The points along x and y, from 3 to 16,384.
+  int64_t points[2];
+  // The spacing along x and y, from 1 mm to 1e8 m.
+  double spacing_m[2];
+  // 1 if the fields wrap round; 0 to remove their linear trends.
+  int64_t periodic;
+} nilas_grid;
+
+// How to fit a series. Fill it with nilas_fit_config_default.
+typedef struct nilas_fit_config {
+  // The size of this struct, bytes.
+  int64_t struct_size;
+  // The time between samples, s.
   double interval_s;
+  // A NILAS_NOISE_ value. By default a series that passes as Gaussian gets additive noise, and
+  // any other radial (if complex) or marginal (if real).
   int64_t noise;
+  // A series that lasts fewer decorrelation times than this is NILAS_POOR_SERIES.
   double least_decorrelations;
 } nilas_fit_config;
 
+// A fitted process, du = (-damping + i frequency)(u - mean) dt + noise, and its series.
 typedef struct nilas_fit {
+  // The process's place in its calibration, from 0.
   int64_t process;
+  // 1 if it is real, 2 if complex.
   int64_t values;
+  // The real and imaginary part of its mean, in the series' units.
   double mean[2];
+  // The mean of |u - mean|^2, in the series' units squared.
   double variance;
+  // The inverse of its decorrelation time, 1/s; always positive.
   double damping;
+  // Its frequency, rad/s.
   double frequency;
+  // The NILAS_NOISE_ that drives it.
   int64_t noise;
+  // The samples used, without the gaps.
   int64_t samples;
+  // The series' skewness; 0 for a complex one.
   double skewness;
+  // The series' kurtosis, over its real and imaginary parts together.
   double kurtosis;
+  // 1 if the series passes as Gaussian.
   int64_t is_gaussian;
+  // 1 if the autocorrelation's integral gave no damping, so that its decay was fitted.
   int64_t used_fallback;
+  // The rms distance from the series' autocorrelation to the process's.
   double autocorrelation_error;
 } nilas_fit;
 
+// How a long run of a fitted process compares with its series.
 typedef struct nilas_agreement {
+  // The run's variance over the series'. Its sampling error is about 1%.
   double variance_ratio;
+  // The run's kurtosis.
   double kurtosis;
+  // The largest difference between the two distribution functions, from 0 to 1.
   double density_distance;
 } nilas_agreement;
 
@@ -370,19 +773,22 @@ typedef struct nilas_agreement {
 extern "C" {
 #endif // __cplusplus
 
-int32_t nilas_version(struct nilas_library *library,
-                      int64_t library_size,
-                      struct nilas_error *error);
+// Gives the version and the abilities of the library that is linked.
+int32_t nilas_library_describe(struct nilas_library *library,
+                               int64_t library_size,
+                               struct nilas_error *error);
 
-int32_t nilas_isa_check(int32_t isa,
-                        struct nilas_error *error);
-
+// Gives the bytes that nilas_engine_init needs for these settings and this model.
 int32_t nilas_engine_workspace_bytes(const struct nilas_engine_config *config,
                                      const char *model,
                                      int64_t model_length,
                                      int64_t *bytes,
                                      struct nilas_error *error);
 
+// Sets up an engine with no floes in `workspace`, with members drawn from the model's climate.
+//
+// `model` is the text of a model file, or empty for the built-in one; it is not needed afterwards.
+// `grid_points`, unless null, receives the points a side of the grid of nilas_engine_get_currents.
 int32_t nilas_engine_init(const struct nilas_engine_config *config,
                           const char *model,
                           int64_t model_length,
@@ -392,6 +798,7 @@ int32_t nilas_engine_init(const struct nilas_engine_config *config,
                           int64_t *grid_points,
                           struct nilas_error *error);
 
+// As nilas_engine_init, in a workspace from the heap.
 int32_t nilas_engine_create(const struct nilas_engine_config *config,
                             const char *model,
                             int64_t model_length,
@@ -399,9 +806,13 @@ int32_t nilas_engine_create(const struct nilas_engine_config *config,
                             int64_t *grid_points,
                             struct nilas_error *error);
 
+// Ends an engine's threads, and frees its workspace if that came from the heap.
 int32_t nilas_engine_destroy(struct nilas_engine *engine,
                              struct nilas_error *error);
 
+// Adds a floe, described as for nilas_floe_make. Its first sighted position sets it adrift.
+//
+// `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
 int32_t nilas_engine_add_floe(struct nilas_engine *engine,
                               int32_t shape,
                               const double *extent,
@@ -410,65 +821,92 @@ int32_t nilas_engine_add_floe(struct nilas_engine *engine,
                               int64_t *floe,
                               struct nilas_error *error);
 
+// Lets go of a floe, adrift or remembered, and frees its place.
 int32_t nilas_engine_remove_floe(struct nilas_engine *engine,
                                  int64_t floe,
                                  struct nilas_error *error);
 
+// Starts the interval over which a floe's next NILAS_ROTATION_TURN is measured. Its first position
+// and every sighted turn do that too.
 int32_t nilas_engine_start_turn(struct nilas_engine *engine,
                                 int64_t floe,
                                 struct nilas_error *error);
 
+// Keeps a floe as it is now, under the new id `remembered`. Later sightings go on correcting the
+// copy until nilas_engine_remove_floe.
 int32_t nilas_engine_remember_floe(struct nilas_engine *engine,
                                    int64_t floe,
                                    int64_t *remembered,
                                    struct nilas_error *error);
 
+// Keeps the present ocean under the new id `ocean`. Later sightings go on correcting it until
+// nilas_engine_forget_ocean; holding each for a fixed time makes a fixed-lag smoother.
 int32_t nilas_engine_remember_ocean(struct nilas_engine *engine,
                                     int64_t *ocean,
                                     struct nilas_error *error);
 
+// Lets go of a remembered ocean.
 int32_t nilas_engine_forget_ocean(struct nilas_engine *engine,
                                   int64_t ocean,
                                   struct nilas_error *error);
 
+// Gives the size of a checkpoint of the present state. It grows with the floes and oceans held.
 int32_t nilas_engine_checkpoint_bytes(const struct nilas_engine *engine,
                                       int64_t *bytes,
                                       struct nilas_error *error);
 
+// Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
 int32_t nilas_engine_save(const struct nilas_engine *engine,
                           uint8_t *checkpoint,
                           int64_t checkpoint_length,
                           struct nilas_error *error);
 
+// Takes on the state of a checkpoint, ids included.
+//
+// The members, the box and the kind of forecast must be those of the engine that saved it. With
+// the same settings the run goes on with the same bits as if it had never stopped.
 int32_t nilas_engine_restore(struct nilas_engine *engine,
                              const uint8_t *checkpoint,
                              int64_t checkpoint_length,
                              struct nilas_error *error);
 
+// Fills `config` with the paper's physics and errors, for a box of side `box_m` (m) that starts at
+// the origin and wraps.
 int32_t nilas_engine_config_default(double box_m,
                                     struct nilas_engine_config *config,
                                     int64_t config_size,
                                     struct nilas_error *error);
 
-int32_t nilas_engine_config_open(double x_min_m,
-                                 double y_min_m,
-                                 double x_max_m,
-                                 double y_max_m,
-                                 double latitude,
-                                 struct nilas_engine_config *config,
-                                 int64_t config_size,
-                                 struct nilas_error *error);
+// Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box is
+// padded around the rectangle, so that no eddy wraps from one side to the other.
+int32_t nilas_engine_config_default_open(double x_min_m,
+                                         double y_min_m,
+                                         double x_max_m,
+                                         double y_max_m,
+                                         double latitude,
+                                         struct nilas_engine_config *config,
+                                         int64_t config_size,
+                                         struct nilas_error *error);
 
-int32_t nilas_engine_config_method(int32_t forecast,
-                                   int32_t filter,
-                                   struct nilas_engine_config *config,
-                                   struct nilas_error *error);
+// Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that suits the
+// pair and the members that `config` has.
+int32_t nilas_engine_config_set_method(struct nilas_engine_config *config,
+                                       int32_t forecast,
+                                       int32_t filter,
+                                       struct nilas_error *error);
 
+// Forecasts to `time_s` (s), which may be the present but not earlier.
+//
+// `wind` may be null. If not, it is a known wind of one member, in the box's coordinates and
+// covering the interval, and the wind's modes carry only its error.
 int32_t nilas_engine_advance(struct nilas_engine *engine,
                              double time_s,
                              const struct nilas_field *wind,
                              struct nilas_error *error);
 
+// Corrects the ensemble with sightings made at about the present time, at most one a floe.
+//
+// `outcomes` is empty or as long as `sightings`. An `innovations_size` of 0 asks for none.
 int32_t nilas_engine_assimilate(struct nilas_engine *engine,
                                 const struct nilas_sighting *sightings,
                                 int64_t sightings_length,
@@ -480,77 +918,90 @@ int32_t nilas_engine_assimilate(struct nilas_engine *engine,
                                 int64_t innovations_size,
                                 struct nilas_error *error);
 
+// Reads an engine's sizes, time and learnt factors.
 int32_t nilas_engine_describe(const struct nilas_engine *engine,
-                              struct nilas_engine_status *status,
-                              int64_t status_size,
+                              struct nilas_engine_summary *summary,
+                              int64_t summary_size,
                               struct nilas_error *error);
 
-int32_t nilas_engine_get_config(const struct nilas_engine *engine,
-                                struct nilas_engine_config *config,
-                                int64_t config_size,
-                                struct nilas_error *error);
+// Reads the mean and the standard deviation of the currents along x and y, m/s.
+//
+// `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value. Each array
+// has grid_points^2 values, x fastest; point i lies at origin_m + i box_m / grid_points.
+int32_t nilas_engine_get_currents(struct nilas_engine *engine,
+                                  int64_t ocean,
+                                  int32_t layer,
+                                  double *u,
+                                  int64_t u_length,
+                                  double *v,
+                                  int64_t v_length,
+                                  double *u_std,
+                                  int64_t u_std_length,
+                                  double *v_std,
+                                  int64_t v_std_length,
+                                  struct nilas_error *error);
 
-int32_t nilas_engine_currents(struct nilas_engine *engine,
-                              int64_t ocean,
-                              int32_t layer,
-                              double *u,
-                              int64_t u_length,
-                              double *v,
-                              int64_t v_length,
-                              double *u_std,
-                              int64_t u_std_length,
-                              double *v_std,
-                              int64_t v_std_length,
+// Reads the streamfunction's modes about origin_m, m^2/s, in the order of nilas_modes_list.
+//
+// `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode - mean|.
+int32_t nilas_engine_get_modes(const struct nilas_engine *engine,
+                               int64_t ocean,
+                               int32_t layer,
+                               double *mean,
+                               int64_t mean_length,
+                               double *spread,
+                               int64_t spread_length,
+                               struct nilas_error *error);
+
+// Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
+//
+// For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where X
+// and Y go once round across the box. Under a known wind, m less its climate's mean is that wind's
+// error, scaled up to the climate.
+int32_t nilas_engine_get_wind(const struct nilas_engine *engine,
+                              double *mean,
+                              int64_t mean_length,
+                              double *spread,
+                              int64_t spread_length,
                               struct nilas_error *error);
 
-int32_t nilas_engine_modes(const struct nilas_engine *engine,
-                           int64_t ocean,
-                           int32_t layer,
-                           double *mean,
-                           int64_t mean_length,
-                           double *spread,
-                           int64_t spread_length,
-                           struct nilas_error *error);
+// Reads the mean and the standard deviation of a floe that has been sighted, or a remembered one.
+int32_t nilas_engine_get_floe(const struct nilas_engine *engine,
+                              int64_t floe,
+                              struct nilas_motion *mean,
+                              struct nilas_motion *spread,
+                              struct nilas_error *error);
 
-int32_t nilas_engine_wind(const struct nilas_engine *engine,
-                          double *mean,
-                          int64_t mean_length,
-                          double *spread,
-                          int64_t spread_length,
-                          struct nilas_error *error);
-
-int32_t nilas_engine_floe(const struct nilas_engine *engine,
-                          int64_t floe,
-                          struct nilas_motion *mean,
-                          struct nilas_motion *spread,
-                          struct nilas_error *error);
-
-int32_t nilas_letkf_config_default(struct nilas_letkf_config *config,
-                                   int64_t config_size,
-                                   struct nilas_error *error);
-
+// Gives the bytes that nilas_letkf_init needs, whatever the number of points and variables.
 int32_t nilas_letkf_workspace_bytes(const struct nilas_letkf_config *config,
                                     int64_t *bytes,
                                     struct nilas_error *error);
 
+// Sets up a filter in `workspace`.
 int32_t nilas_letkf_init(const struct nilas_letkf_config *config,
                          void *workspace,
                          int64_t workspace_length,
                          struct nilas_letkf **letkf,
                          struct nilas_error *error);
 
+// As nilas_letkf_init, in a workspace from the heap.
 int32_t nilas_letkf_create(const struct nilas_letkf_config *config,
                            struct nilas_letkf **letkf,
                            struct nilas_error *error);
 
+// Ends a filter's threads, and frees its workspace if that came from the heap.
 int32_t nilas_letkf_destroy(struct nilas_letkf *letkf,
                             struct nilas_error *error);
 
-int32_t nilas_letkf_get_config(const struct nilas_letkf *letkf,
-                               struct nilas_letkf_config *config,
-                               int64_t config_size,
-                               struct nilas_error *error);
-
+// Replaces an ensemble by its analysis. There may be no points, or no observations.
+//
+// In Fortran's order the observations are `values`(n), their standard deviations `errors`(n),
+// their positions `sites`(2, n), and what each member would observe, `predicted`(n, members). A
+// value of NaN is missing. The ensemble is `state`(points, variables, members), in any units, at
+// `positions`(2, points). `mask`(points) is empty, or 0 at points to leave alone, such as land.
+//
+// A point's result has the same bits whichever other points are in the call, so a host may split
+// its points over calls or MPI ranks. A `report_size` of 0 asks for no report.
 int32_t nilas_letkf_analyse(struct nilas_letkf *letkf,
                             const double *values,
                             int64_t values_length,
@@ -571,6 +1022,10 @@ int32_t nilas_letkf_analyse(struct nilas_letkf *letkf,
                             int64_t report_size,
                             struct nilas_error *error);
 
+// As nilas_letkf_analyse, but does not taper the part of the predictions that regressors explain.
+//
+// `regressors`(count, members) are a few numbers of each member that move all its observations
+// together, such as its mean wind. Call once for each array that needs its own NILAS_REACH_ value.
 int32_t nilas_letkf_analyse_two_scale(struct nilas_letkf *letkf,
                                       const double *regressors,
                                       int64_t regressors_length,
@@ -594,41 +1049,41 @@ int32_t nilas_letkf_analyse_two_scale(struct nilas_letkf *letkf,
                                       int64_t report_size,
                                       struct nilas_error *error);
 
-int32_t nilas_letkf_verdicts(const struct nilas_letkf *letkf,
-                             int32_t *verdicts,
-                             int64_t verdicts_length,
-                             struct nilas_error *error);
+// Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
+int32_t nilas_letkf_get_verdicts(const struct nilas_letkf *letkf,
+                                 int32_t *verdicts,
+                                 int64_t verdicts_length,
+                                 struct nilas_error *error);
 
-int32_t nilas_floe_init(int32_t shape,
-                        const double *extent,
-                        int64_t extent_length,
-                        double thickness_m,
-                        struct nilas_floe *floe,
-                        struct nilas_error *error);
-
-int32_t nilas_drift_config_default(struct nilas_drift_config *config,
+// Fills `config`. The host must then set members, max_observations and taper.length_m.
+int32_t nilas_letkf_config_default(struct nilas_letkf_config *config,
                                    int64_t config_size,
                                    struct nilas_error *error);
 
-int32_t nilas_physics_at_latitude(double latitude,
-                                  struct nilas_physics *physics,
-                                  struct nilas_error *error);
+// Gives x and y (m) of each point at which nilas_floe_get_forces needs the flow.
+int32_t nilas_floe_get_sample_points(const struct nilas_floe *floe,
+                                     const struct nilas_motion *motion,
+                                     double *points,
+                                     int64_t points_length,
+                                     struct nilas_error *error);
 
-int32_t nilas_floe_sample_points(const struct nilas_floe *floe,
-                                 const struct nilas_motion *motion,
-                                 double *points,
-                                 int64_t points_length,
-                                 struct nilas_error *error);
+// Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
+//
+// `config` may be null, for the defaults. Only its physics matter here.
+int32_t nilas_floe_get_forces(const struct nilas_floe *floe,
+                              const struct nilas_drift_config *config,
+                              const struct nilas_motion *motion,
+                              const struct nilas_ambient *ambient,
+                              int64_t ambient_length,
+                              struct nilas_forces *forces,
+                              int64_t forces_size,
+                              struct nilas_error *error);
 
-int32_t nilas_floe_forces(const struct nilas_floe *floe,
-                          const struct nilas_physics *physics,
-                          const struct nilas_motion *motion,
-                          const struct nilas_ambient *ambient,
-                          int64_t ambient_length,
-                          struct nilas_forces *forces,
-                          int64_t forces_size,
-                          struct nilas_error *error);
-
+// Moves every one of a floe's `members` from `start_s` to `end_s` (s) in gridded fields.
+//
+// `config` may be null, for the defaults. On a periodic plane positions are not wrapped. On a
+// sphere they are longitude and latitude (rad), velocities are east and north, angles count from
+// east, and the latitude sets the Coriolis parameter and the turning side.
 int32_t nilas_floe_drift(const struct nilas_floe *floe,
                          const struct nilas_drift_config *config,
                          const struct nilas_geometry *geometry,
@@ -640,177 +1095,159 @@ int32_t nilas_floe_drift(const struct nilas_floe *floe,
                          int64_t members_length,
                          struct nilas_error *error);
 
+// Fills `config` with the paper's constants, for the northern hemisphere.
+int32_t nilas_drift_config_default(struct nilas_drift_config *config,
+                                   int64_t config_size,
+                                   struct nilas_error *error);
+
+// Gives the default constants, with the Coriolis parameter and turning side of `latitude` (rad).
+int32_t nilas_physics_default(double latitude,
+                              struct nilas_physics *physics,
+                              struct nilas_error *error);
+
+// Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100 m.
+int32_t nilas_floe_make(int32_t shape,
+                        const double *extent,
+                        int64_t extent_length,
+                        double thickness_m,
+                        struct nilas_floe *floe,
+                        struct nilas_error *error);
+
+// Gives the bytes that nilas_qg_init needs.
 int32_t nilas_qg_workspace_bytes(const struct nilas_qg_config *config,
                                  int64_t *bytes,
                                  struct nilas_error *error);
 
+// Sets up a model at rest in `workspace`.
 int32_t nilas_qg_init(const struct nilas_qg_config *config,
                       void *workspace,
                       int64_t workspace_length,
                       struct nilas_qg **qg,
                       struct nilas_error *error);
 
+// As nilas_qg_init, in a workspace from the heap.
 int32_t nilas_qg_create(const struct nilas_qg_config *config,
                         struct nilas_qg **qg,
                         struct nilas_error *error);
 
+// Ends a model's threads, and frees its workspace if that came from the heap.
 int32_t nilas_qg_destroy(struct nilas_qg *qg,
                          struct nilas_error *error);
 
-int32_t nilas_qg_get_config(const struct nilas_qg *qg,
-                            struct nilas_qg_config *config,
-                            int64_t config_size,
-                            struct nilas_error *error);
-
+// Advances every member by one step. The first two steps after setting any state cost four each.
+//
+// If a member would blow up then none moves, the status is NILAS_DIVERGED, and in an ensemble the
+// error's index names that member.
 int32_t nilas_qg_step(struct nilas_qg *qg,
                       struct nilas_error *error);
 
+// Gives the size of a checkpoint. It depends on the settings alone.
 int32_t nilas_qg_checkpoint_bytes(const struct nilas_qg *qg,
                                   int64_t *bytes,
                                   struct nilas_error *error);
 
+// Writes a checkpoint at the start of `checkpoint`: versioned, checksummed and portable.
 int32_t nilas_qg_save(const struct nilas_qg *qg,
                       uint8_t *checkpoint,
                       int64_t checkpoint_length,
                       struct nilas_error *error);
 
+// Continues from a checkpoint made with the same settings, on any processor. On the same
+// instruction set the run has the same bits as if it had not stopped.
 int32_t nilas_qg_restore(struct nilas_qg *qg,
                          const uint8_t *checkpoint,
                          int64_t checkpoint_length,
                          struct nilas_error *error);
 
+// Fills `config` with the Beaufort Gyre under ice, on 128 by 128 points in a 200 km box.
 int32_t nilas_qg_config_default(struct nilas_qg_config *config,
                                 int64_t config_size,
                                 struct nilas_error *error);
 
+// Sets the potential vorticity of `member` to white noise of standard deviation `deviation`, 1/s.
 int32_t nilas_qg_set_noise(struct nilas_qg *qg,
                            int64_t member,
                            int64_t seed,
                            double deviation,
                            struct nilas_error *error);
 
+// Gives `member` the streamfunction of `source_member` in another model of the same box, which may
+// be of any kind and on any grid.
 int32_t nilas_qg_set_from(struct nilas_qg *qg,
                           int64_t member,
                           const struct nilas_qg *source,
+                          int64_t source_member,
                           struct nilas_error *error);
 
+// Sets the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
 int32_t nilas_qg_set_pv(struct nilas_qg *qg,
+                        int64_t member,
                         const double *pv,
                         int64_t pv_length,
                         struct nilas_error *error);
 
-int32_t nilas_qg_set_pv_f32(struct nilas_qg *qg,
-                            int64_t member,
-                            const float *pv,
-                            int64_t pv_length,
-                            struct nilas_error *error);
-
-int32_t nilas_qg_pv(struct nilas_qg *qg,
-                    double *pv,
-                    int64_t pv_length,
-                    struct nilas_error *error);
-
-int32_t nilas_qg_pv_f32(struct nilas_qg *qg,
+// Reads the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
+int32_t nilas_qg_get_pv(struct nilas_qg *qg,
                         int64_t member,
-                        float *pv,
+                        double *pv,
                         int64_t pv_length,
                         struct nilas_error *error);
 
-int32_t nilas_qg_velocity(struct nilas_qg *qg,
-                          int32_t layer,
-                          double *u,
-                          int64_t u_length,
-                          double *v,
-                          int64_t v_length,
-                          struct nilas_error *error);
-
-int32_t nilas_qg_velocity_f32(struct nilas_qg *qg,
+// Reads the velocity `u`(nx, ny) and `v`(nx, ny) of `member` in a NILAS_LAYER_, m/s, without the
+// background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y / ny).
+int32_t nilas_qg_get_velocity(struct nilas_qg *qg,
                               int64_t member,
                               int32_t layer,
-                              float *u,
+                              double *u,
                               int64_t u_length,
-                              float *v,
+                              double *v,
                               int64_t v_length,
                               struct nilas_error *error);
 
-int32_t nilas_qg_streamfunction(struct nilas_qg *qg,
-                                int32_t layer,
-                                double *psi,
-                                int64_t psi_length,
-                                struct nilas_error *error);
-
-int32_t nilas_qg_streamfunction_f32(struct nilas_qg *qg,
+// Reads the streamfunction `psi`(nx, ny) of `member` in a NILAS_LAYER_, m^2/s.
+int32_t nilas_qg_get_streamfunction(struct nilas_qg *qg,
+                                    int64_t member,
                                     int32_t layer,
-                                    float *psi,
+                                    double *psi,
                                     int64_t psi_length,
                                     struct nilas_error *error);
 
-int32_t nilas_qg_modes(const struct nilas_qg *qg,
-                       int32_t layer,
-                       int64_t cutoff,
-                       double *modes,
-                       int64_t modes_length,
-                       struct nilas_error *error);
+// Reads the streamfunction of `member` in a NILAS_LAYER_, m^2/s, as the real and imaginary part of
+// each mode of nilas_modes_list. Modes that the model does not hold are zero.
+int32_t nilas_qg_get_modes(const struct nilas_qg *qg,
+                           int64_t member,
+                           int32_t layer,
+                           int64_t cutoff,
+                           double *modes,
+                           int64_t modes_length,
+                           struct nilas_error *error);
 
+// Reads the steps taken, and the energy and enstrophy of `member`.
 int32_t nilas_qg_describe(const struct nilas_qg *qg,
-                          struct nilas_qg_status *status,
-                          int64_t status_size,
+                          int64_t member,
+                          struct nilas_qg_summary *summary,
+                          int64_t summary_size,
                           struct nilas_error *error);
 
-int32_t nilas_model_describe(const char *model,
-                             int64_t model_length,
-                             struct nilas_model_summary *summary,
-                             int64_t summary_size,
-                             struct nilas_error *error);
-
-int32_t nilas_model_builtin(char *text,
-                            int64_t text_length,
-                            int64_t *length,
-                            struct nilas_error *error);
-
+// Gives the number of modes in nilas_modes_list.
 int32_t nilas_modes_count(int64_t cutoff,
                           int64_t *modes,
                           struct nilas_error *error);
 
+// Gives kx and ky of each mode with 0 < |k| < `cutoff` over half the plane, in waves per box.
+//
+// A real field on a box of side L is 2 Re sum(mode exp(2 pi i (kx x + ky y) / L)) over these.
 int32_t nilas_modes_list(int64_t cutoff,
                          int32_t *wavenumbers,
                          int64_t wavenumbers_length,
                          struct nilas_error *error);
 
-int32_t nilas_grid_describe(const struct nilas_grid *grid,
-                            double *box_m,
-                            int64_t *cutoff,
-                            struct nilas_error *error);
-
-int32_t nilas_grid_wind_modes(const struct nilas_grid *grid,
-                              const double *field,
-                              int64_t field_length,
-                              double *modes,
-                              int64_t modes_length,
-                              struct nilas_error *error);
-
-int32_t nilas_grid_streamfunction_modes(const struct nilas_grid *grid,
-                                        const double *psi,
-                                        int64_t psi_length,
-                                        int64_t cutoff,
-                                        double *modes,
-                                        int64_t modes_length,
-                                        struct nilas_error *error);
-
-int32_t nilas_grid_velocity_modes(const struct nilas_grid *grid,
-                                  const double *u,
-                                  int64_t u_length,
-                                  const double *v,
-                                  int64_t v_length,
-                                  int64_t cutoff,
-                                  double *modes,
-                                  int64_t modes_length,
-                                  struct nilas_error *error);
-
+// Fills `config` for one member of the built-in ocean.
 int32_t nilas_integrator_config_default(struct nilas_integrator_config *config,
                                         int64_t config_size,
                                         struct nilas_error *error);
 
+// Gives the bytes that nilas_integrator_init needs.
 int32_t nilas_integrator_workspace_bytes(const struct nilas_integrator_config *config,
                                          const char *model,
                                          int64_t model_length,
@@ -818,6 +1255,11 @@ int32_t nilas_integrator_workspace_bytes(const struct nilas_integrator_config *c
                                          int64_t *bytes,
                                          struct nilas_error *error);
 
+// Sets up an integrator in `workspace`, with members drawn from the equilibrium.
+//
+// `model` is the text of a model file, or empty for the built-in one. `calibration` is read only
+// for NILAS_MODES_CALIBRATED. Neither is needed afterwards. `values` receives the number of real
+// values in each member.
 int32_t nilas_integrator_init(const struct nilas_integrator_config *config,
                               const char *model,
                               int64_t model_length,
@@ -828,6 +1270,7 @@ int32_t nilas_integrator_init(const struct nilas_integrator_config *config,
                               int64_t *values,
                               struct nilas_error *error);
 
+// As nilas_integrator_init, in a workspace from the heap.
 int32_t nilas_integrator_create(const struct nilas_integrator_config *config,
                                 const char *model,
                                 int64_t model_length,
@@ -836,45 +1279,87 @@ int32_t nilas_integrator_create(const struct nilas_integrator_config *config,
                                 int64_t *values,
                                 struct nilas_error *error);
 
+// Frees an integrator's workspace if that came from the heap.
 int32_t nilas_integrator_destroy(struct nilas_integrator *integrator,
                                  struct nilas_error *error);
 
+// Advances every member by `seconds` (s), which may be any length. Additive steps are exact.
 int32_t nilas_integrator_step(struct nilas_integrator *integrator,
                               double seconds,
                               struct nilas_error *error);
 
-int32_t nilas_integrator_read(const struct nilas_integrator *integrator,
-                              double *values,
-                              int64_t values_length,
-                              struct nilas_error *error);
+// Reads the ensemble as `values`(values, members), in the modes' units.
+int32_t nilas_integrator_get_values(const struct nilas_integrator *integrator,
+                                    double *values,
+                                    int64_t values_length,
+                                    struct nilas_error *error);
 
-int32_t nilas_integrator_set(struct nilas_integrator *integrator,
-                             const double *values,
-                             int64_t values_length,
-                             struct nilas_error *error);
+// Replaces the ensemble, laid out as nilas_integrator_get_values gives it.
+int32_t nilas_integrator_set_values(struct nilas_integrator *integrator,
+                                    const double *values,
+                                    int64_t values_length,
+                                    struct nilas_error *error);
 
-int32_t nilas_fit_config_default(double interval_s,
-                                 struct nilas_fit_config *config,
-                                 int64_t config_size,
-                                 struct nilas_error *error);
+// Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
+// modes, and the highest cutoff that the grid resolves.
+int32_t nilas_grid_describe(const struct nilas_grid *grid,
+                            double *box_m,
+                            int64_t *cutoff,
+                            struct nilas_error *error);
 
+// Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in a field
+// makes all its modes NaN, which a calibration takes as a gap.
+int32_t nilas_grid_project_wind(const struct nilas_grid *grid,
+                                const double *field,
+                                int64_t field_length,
+                                double *modes,
+                                int64_t modes_length,
+                                struct nilas_error *error);
+
+// Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction, all in
+// m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+int32_t nilas_grid_project_streamfunction(const struct nilas_grid *grid,
+                                          const double *psi,
+                                          int64_t psi_length,
+                                          int64_t cutoff,
+                                          double *modes,
+                                          int64_t modes_length,
+                                          struct nilas_error *error);
+
+// As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and divergent part.
+int32_t nilas_grid_project_velocity(const struct nilas_grid *grid,
+                                    const double *u,
+                                    int64_t u_length,
+                                    const double *v,
+                                    int64_t v_length,
+                                    int64_t cutoff,
+                                    double *modes,
+                                    int64_t modes_length,
+                                    struct nilas_error *error);
+
+// Gives the bytes that nilas_calibration_init needs for 1 to 65,536 processes.
 int32_t nilas_calibration_workspace_bytes(int64_t max_processes,
                                           int64_t *bytes,
                                           struct nilas_error *error);
 
+// Sets up an empty calibration in `workspace`.
 int32_t nilas_calibration_init(int64_t max_processes,
                                void *workspace,
                                int64_t workspace_length,
                                struct nilas_calibration **calibration,
                                struct nilas_error *error);
 
+// As nilas_calibration_init, in a workspace from the heap.
 int32_t nilas_calibration_create(int64_t max_processes,
                                  struct nilas_calibration **calibration,
                                  struct nilas_error *error);
 
+// Frees a calibration's workspace if that came from the heap.
 int32_t nilas_calibration_destroy(struct nilas_calibration *calibration,
                                   struct nilas_error *error);
 
+// Fits a process to `series`(values, samples) and appends it. `values` is 1 for a real series and
+// 2 for a complex one. NaN marks a gap, which is never filled in.
 int32_t nilas_calibration_fit(struct nilas_calibration *calibration,
                               const struct nilas_fit_config *config,
                               int64_t values,
@@ -884,6 +1369,8 @@ int32_t nilas_calibration_fit(struct nilas_calibration *calibration,
                               int64_t fit_size,
                               struct nilas_error *error);
 
+// Fits one complex mode of both layers, sampled at the same times, and appends one process that
+// carries both. `fits` receives two descriptions: the upper layer's, then the lower's.
 int32_t nilas_calibration_fit_layers(struct nilas_calibration *calibration,
                                      const struct nilas_fit_config *config,
                                      const double *upper,
@@ -895,12 +1382,19 @@ int32_t nilas_calibration_fit_layers(struct nilas_calibration *calibration,
                                      int64_t fit_size,
                                      struct nilas_error *error);
 
-int32_t nilas_calibration_agreement(const struct nilas_calibration *calibration,
-                                    int64_t process,
-                                    struct nilas_agreement *agreement,
-                                    int64_t agreement_size,
-                                    struct nilas_error *error);
+// Measures the process at place `process` on a long run, which takes a few milliseconds.
+int32_t nilas_calibration_get_agreement(const struct nilas_calibration *calibration,
+                                        int64_t process,
+                                        struct nilas_agreement *agreement,
+                                        int64_t agreement_size,
+                                        struct nilas_error *error);
 
+// Gives the `length` of the processes' model text, and writes it to `text` unless that is empty.
+//
+// The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`, in a box
+// of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y. A component has
+// its real mean, and then perhaps the complex a + i b and c + i d of nilas_engine_get_wind. The
+// ocean or the wind may be left out. `comment` is a note for people.
 int32_t nilas_calibration_write_model(const struct nilas_calibration *calibration,
                                       const char *comment,
                                       int64_t comment_length,
@@ -913,6 +1407,12 @@ int32_t nilas_calibration_write_model(const struct nilas_calibration *calibratio
                                       int64_t text_length,
                                       int64_t *length,
                                       struct nilas_error *error);
+
+// Fills `config` for samples `interval_s` (s) apart.
+int32_t nilas_fit_config_default(double interval_s,
+                                 struct nilas_fit_config *config,
+                                 int64_t config_size,
+                                 struct nilas_error *error);
 
 #ifdef __cplusplus
 }  // extern "C"

@@ -68,7 +68,7 @@ An engine's currents and their standard deviations, m/s, as matrices with x alon
 function currents(engine::Ptr{Engine}; ocean = OCEAN_PRESENT, layer = LAYER_UPPER)
     points = engine_describe(engine).grid_points
     u, v, u_std, v_std = ntuple(_ -> zeros(points, points), 4)
-    engine_currents(engine, ocean, layer, u, v, u_std, v_std)
+    engine_get_currents(engine, ocean, layer, u, v, u_std, v_std)
     return (; u, v, u_std, v_std)
 end
 

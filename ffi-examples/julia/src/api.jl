@@ -40,7 +40,8 @@ const POOR_SERIES = 101
 const INTERNAL = 199
 # The version of this interface. It changes only if old programs would stop working.
 const ABI_VERSION = 1
-# Instruction set: the widest that the processor runs.
+# Instruction set: the widest that the processor runs. One that it lacks is
+# NILAS_UNSUPPORTED.
 const ISA_AUTO = 0
 # Instruction set: one lane, on any processor.
 const ISA_SCALAR = 1
@@ -94,19 +95,14 @@ const GEOMETRY_PLANE = 0
 # Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle
 # distances.
 const GEOMETRY_SPHERE = 1
-# Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from
-# twice that.
-const TAPER_GASPARI_COHN = 0
-# Taper: one up to and at its length, zero beyond.
-const TAPER_HARD = 1
 # Two-scale reach: what the regressors do not explain, tapered. For a field such as the
 # ocean.
 const REACH_LOCAL = 0
 # Two-scale reach: what the regressors explain, untapered; everything if none of them
 # varies. For the large-scale cause, such as the wind.
 const REACH_GLOBAL = 1
-# Two-scale reach: the explained part untapered and the rest tapered. For a floe, which
-# feels both.
+# Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels
+# both.
 const REACH_BOTH = 2
 # Verdict on an observation: it was assimilated.
 const VERDICT_USED = 0
@@ -114,6 +110,10 @@ const VERDICT_USED = 0
 const VERDICT_MISSING = 1
 # Verdict on an observation: it lay too far from the ensemble's prediction.
 const VERDICT_OUTLIER = 2
+# Taper: Gaspari and Cohn's bell. Its length is the half-width; it is zero from twice that.
+const TAPER_GASPARI_COHN = 0
+# Taper: one up to and at its length, zero beyond.
+const TAPER_HARD = 1
 # Shape: a drifter of no size, which does not spin. Its extent is empty.
 const SHAPE_POINT = 0
 # Shape: an ellipse whose major axis lies along x at angle 0. Its extent is its area (m^2)
@@ -126,11 +126,11 @@ const SHAPE_POLYGON = 2
 const LAYER_UPPER = 0
 # Layer: the one on the sea floor.
 const LAYER_LOWER = 1
-# Kind of QG model: one ocean, with arrays of double.
+# Kind of QG model: one ocean, stepped in double precision.
 const QG_F64 = 0
-# Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+# Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
 const QG_F32 = 1
-# Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+# Kind of QG model: oceans stepped side by side, in single precision.
 const QG_ENSEMBLE = 2
 # Noise: what the model states, or in a calibration what a test of the series picks.
 const NOISE_DEFAULT = 0
@@ -149,7 +149,7 @@ const NOISE_JOINT = 5
 const MODES_OCEAN = 0
 # Modes to integrate: those, followed by the same values of the lower layer on shared noise.
 const MODES_TWO_LAYERS = 1
-# Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+# Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
 const MODES_WIND = 2
 # Modes to integrate: a calibration's processes in order, then any lower layers.
 const MODES_CALIBRATED = 3
@@ -176,6 +176,8 @@ abstract type Letkf end
 
 """
 The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an ensemble.
+
+Members are numbered from 0, and a single ocean is member 0.
 """
 abstract type Qg end
 
@@ -270,8 +272,7 @@ Base.@kwdef struct Taper
 end
 
 """
-The engine's settings. Fill them with nilas_engine_config_default or
-nilas_engine_config_open.
+The engine's settings. Fill them with nilas_engine_config_default or _default_open.
 """
 Base.@kwdef mutable struct EngineConfig
     # The size of this struct, bytes.
@@ -302,7 +303,7 @@ Base.@kwdef mutable struct EngineConfig
     max_remembered_floes::Int64 = 0
     # The most remembered oceans at once.
     max_remembered_oceans::Int64 = 0
-    # A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    # A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
     forecast::Int64 = 0
     # May take the place of the model's ocean in the stochastic forecast.
     eddies::Eddies = Eddies()
@@ -456,7 +457,7 @@ end
 """
 An engine's sizes, its time, and the factors that it has learnt, which start at 1.
 """
-Base.@kwdef struct EngineStatus
+Base.@kwdef struct EngineSummary
     # The present, s.
     time_s::Float64 = 0
     # The points a side of the grid of currents.
@@ -561,8 +562,8 @@ Base.@kwdef struct LetkfReport
 end
 
 """
-A rigid floe from nilas_floe_init. It may be read and copied, but not changed, and needs no
-destroying.
+A rigid floe from nilas_floe_make. It may be read and copied, but not changed, and needs no
+destroying. It is no stored format: another release may refuse it.
 """
 Base.@kwdef struct Floe
     # Area, m^2; 0 for a drifter.
@@ -580,7 +581,8 @@ Base.@kwdef struct Floe
 end
 
 """
-How floes are stepped. Fill it with nilas_drift_config_default.
+The physics of floes on their own, and how they are stepped. Fill it with
+nilas_drift_config_default.
 """
 Base.@kwdef mutable struct DriftConfig
     # The size of this struct, bytes.
@@ -649,39 +651,15 @@ Base.@kwdef mutable struct QgConfig
 end
 
 """
-The progress and the invariants of a single QG ocean.
+The progress and the invariants of one QG ocean.
 """
-Base.@kwdef struct QgStatus
+Base.@kwdef struct QgSummary
     # The steps taken so far.
     steps::Int64 = 0
     # The eddies' kinetic and potential energy per unit mass, m^2/s^2.
     energy::Float64 = 0
     # Half the mean square potential vorticity of the upper and the lower layer, 1/s^2.
     enstrophy::NTuple{2,Float64} = ntuple(_ -> 0, 2)
-end
-
-"""
-What a model text describes.
-"""
-Base.@kwdef struct ModelSummary
-    # The side of the box in which its ocean was calibrated, m.
-    box_m::Float64 = 0
-    # 1 if it has a lower layer too.
-    has_lower_layer::Int64 = 0
-end
-
-"""
-An evenly spaced grid whose fields have x fastest, with x and y increasing.
-"""
-Base.@kwdef mutable struct Grid
-    # The size of this struct, bytes.
-    struct_size::Int64 = sizeof(Grid)
-    # The points along x and y, from 3 to 16,384.
-    points::NTuple{2,Int64} = ntuple(_ -> 0, 2)
-    # The spacing along x and y, m.
-    spacing_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
-    # 1 if the fields wrap round; 0 to remove their linear trends.
-    periodic::Int64 = 0
 end
 
 """
@@ -704,6 +682,20 @@ Base.@kwdef mutable struct IntegratorConfig
     noise::Int64 = 0
     # A NILAS_ISA_ value.
     isa::Int64 = 0
+end
+
+"""
+An evenly spaced grid whose fields have x fastest, with x and y increasing.
+"""
+Base.@kwdef mutable struct Grid
+    # The size of this struct, bytes.
+    struct_size::Int64 = sizeof(Grid)
+    # The points along x and y, from 3 to 16,384.
+    points::NTuple{2,Int64} = ntuple(_ -> 0, 2)
+    # The spacing along x and y, from 1 mm to 1e8 m.
+    spacing_m::NTuple{2,Float64} = ntuple(_ -> 0, 2)
+    # 1 if the fields wrap round; 0 to remove their linear trends.
+    periodic::Int64 = 0
 end
 
 """
@@ -766,31 +758,18 @@ Base.@kwdef struct Agreement
 end
 
 """
-Describes the library.
+Gives the version and the abilities of the library that is linked.
 """
-function version()
+function library_describe()
     library = Ref(Library())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_version(
+    code = @ccall libnilas.nilas_library_describe(
         library::Ptr{Library},
         sizeof(Library)::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
     return library[]
-end
-
-"""
-Succeeds if this processor runs `isa`, a NILAS_ISA_ value, and is NILAS_UNSUPPORTED if not.
-"""
-function isa_check(isa::Integer)
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_isa_check(
-        isa::Int32,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
 end
 
 """
@@ -815,7 +794,7 @@ Sets up an engine with no floes in `workspace`, with members drawn from the mode
 
 `model` is the text of a model file, or empty for the built-in one; it is not needed
 afterwards. `grid_points`, unless null, receives the points a side of the grid of
-nilas_engine_currents.
+nilas_engine_get_currents.
 """
 function engine_init(config::EngineConfig, model::String, workspace::DenseArray{UInt8})
     engine = Ref(Ptr{Engine}(0))
@@ -868,7 +847,7 @@ function engine_destroy(engine::Ptr{Engine})
 end
 
 """
-Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+Adds a floe, described as for nilas_floe_make. Its first sighted position sets it adrift.
 
 `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
 """
@@ -1039,7 +1018,7 @@ end
 Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box is
 padded around the rectangle, so that no eddy wraps from one side to the other.
 """
-function engine_config_open(
+function engine_config_default_open(
     x_min_m::Real,
     y_min_m::Real,
     x_max_m::Real,
@@ -1048,7 +1027,7 @@ function engine_config_open(
 )
     config = Ref(EngineConfig())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_config_open(
+    code = @ccall libnilas.nilas_engine_config_default_open(
         x_min_m::Float64,
         y_min_m::Float64,
         x_max_m::Float64,
@@ -1063,15 +1042,15 @@ function engine_config_open(
 end
 
 """
-Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that suits
-the pair.
+Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that suits
+the pair and the members that `config` has.
 """
-function engine_config_method(forecast::Integer, filter::Integer, config::EngineConfig)
+function engine_config_set_method(config::EngineConfig, forecast::Integer, filter::Integer)
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_config_method(
+    code = @ccall libnilas.nilas_engine_config_set_method(
+        Ref(config)::Ptr{EngineConfig},
         forecast::Int32,
         filter::Int32,
-        Ref(config)::Ptr{EngineConfig},
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
@@ -1125,35 +1104,19 @@ function engine_assimilate(
 end
 
 """
-Reads an engine's status.
+Reads an engine's sizes, time and learnt factors.
 """
 function engine_describe(engine::Ptr{Engine})
-    status = Ref(EngineStatus())
+    summary = Ref(EngineSummary())
     error = Ref(Error())
     code = @ccall libnilas.nilas_engine_describe(
         engine::Ptr{Engine},
-        status::Ptr{EngineStatus},
-        sizeof(EngineStatus)::Int64,
+        summary::Ptr{EngineSummary},
+        sizeof(EngineSummary)::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
-    return status[]
-end
-
-"""
-Reads the settings that an engine was made with, and the instruction set that it uses.
-"""
-function engine_get_config(engine::Ptr{Engine})
-    config = Ref(EngineConfig())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_get_config(
-        engine::Ptr{Engine},
-        config::Ptr{EngineConfig},
-        sizeof(EngineConfig)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return config[]
+    return summary[]
 end
 
 """
@@ -1162,7 +1125,7 @@ Reads the mean and the standard deviation of the currents along x and y, m/s.
 `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value. Each
 array has grid_points^2 values, x fastest; point i lies at origin_m + i box_m / grid_points.
 """
-function engine_currents(
+function engine_get_currents(
     engine::Ptr{Engine},
     ocean::Integer,
     layer::Integer,
@@ -1172,7 +1135,7 @@ function engine_currents(
     v_std::DenseArray{Float64},
 )
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_currents(
+    code = @ccall libnilas.nilas_engine_get_currents(
         engine::Ptr{Engine},
         ocean::Int64,
         layer::Int32,
@@ -1195,7 +1158,7 @@ Reads the streamfunction's modes about origin_m, m^2/s, in the order of nilas_mo
 
 `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode - mean|.
 """
-function engine_modes(
+function engine_get_modes(
     engine::Ptr{Engine},
     ocean::Integer,
     layer::Integer,
@@ -1203,7 +1166,7 @@ function engine_modes(
     spread::DenseArray{Float64},
 )
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_modes(
+    code = @ccall libnilas.nilas_engine_get_modes(
         engine::Ptr{Engine},
         ocean::Int64,
         layer::Int32,
@@ -1224,13 +1187,13 @@ For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d s
 X and Y go once round across the box. Under a known wind, m less its climate's mean is that
 wind's error, scaled up to the climate.
 """
-function engine_wind(
+function engine_get_wind(
     engine::Ptr{Engine},
     mean::DenseArray{Float64},
     spread::DenseArray{Float64},
 )
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_wind(
+    code = @ccall libnilas.nilas_engine_get_wind(
         engine::Ptr{Engine},
         mean::Ptr{Float64},
         Base.length(mean)::Int64,
@@ -1246,11 +1209,11 @@ end
 Reads the mean and the standard deviation of a floe that has been sighted, or a remembered
 one.
 """
-function engine_floe(engine::Ptr{Engine}, floe::Integer)
+function engine_get_floe(engine::Ptr{Engine}, floe::Integer)
     mean = Ref(Motion())
     spread = Ref(Motion())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_engine_floe(
+    code = @ccall libnilas.nilas_engine_get_floe(
         engine::Ptr{Engine},
         floe::Int64,
         mean::Ptr{Motion},
@@ -1259,21 +1222,6 @@ function engine_floe(engine::Ptr{Engine}, floe::Integer)
     )::Int32
     code == OK || throw(NilasError(error[]))
     return mean[], spread[]
-end
-
-"""
-Fills `config`. The host must then set members, max_observations and taper.length_m.
-"""
-function letkf_config_default()
-    config = Ref(LetkfConfig())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_letkf_config_default(
-        config::Ptr{LetkfConfig},
-        sizeof(LetkfConfig)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return config[]
 end
 
 """
@@ -1334,22 +1282,6 @@ function letkf_destroy(letkf::Ptr{Letkf})
     )::Int32
     code == OK || throw(NilasError(error[]))
     return nothing
-end
-
-"""
-Reads the settings that a filter was made with, and the instruction set that it uses.
-"""
-function letkf_get_config(letkf::Ptr{Letkf})
-    config = Ref(LetkfConfig())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_letkf_get_config(
-        letkf::Ptr{Letkf},
-        config::Ptr{LetkfConfig},
-        sizeof(LetkfConfig)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return config[]
 end
 
 """
@@ -1456,9 +1388,9 @@ end
 """
 Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
 """
-function letkf_verdicts(letkf::Ptr{Letkf}, verdicts::DenseArray{Int32})
+function letkf_get_verdicts(letkf::Ptr{Letkf}, verdicts::DenseArray{Int32})
     error = Ref(Error())
-    code = @ccall libnilas.nilas_letkf_verdicts(
+    code = @ccall libnilas.nilas_letkf_get_verdicts(
         letkf::Ptr{Letkf},
         verdicts::Ptr{Int32},
         Base.length(verdicts)::Int64,
@@ -1469,33 +1401,14 @@ function letkf_verdicts(letkf::Ptr{Letkf}, verdicts::DenseArray{Int32})
 end
 
 """
-Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100
-m.
+Fills `config`. The host must then set members, max_observations and taper.length_m.
 """
-function floe_init(shape::Integer, extent::DenseArray{Float64}, thickness_m::Real)
-    floe = Ref(Floe())
+function letkf_config_default()
+    config = Ref(LetkfConfig())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_floe_init(
-        shape::Int32,
-        extent::Ptr{Float64},
-        Base.length(extent)::Int64,
-        thickness_m::Float64,
-        floe::Ptr{Floe},
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return floe[]
-end
-
-"""
-Fills `config` with the paper's constants, for the northern hemisphere.
-"""
-function drift_config_default()
-    config = Ref(DriftConfig())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_drift_config_default(
-        config::Ptr{DriftConfig},
-        sizeof(DriftConfig)::Int64,
+    code = @ccall libnilas.nilas_letkf_config_default(
+        config::Ptr{LetkfConfig},
+        sizeof(LetkfConfig)::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
@@ -1503,28 +1416,11 @@ function drift_config_default()
 end
 
 """
-Gives the default constants, with the Coriolis parameter and turning side of `latitude`
-(rad).
+Gives x and y (m) of each point at which nilas_floe_get_forces needs the flow.
 """
-function physics_at_latitude(latitude::Real)
-    physics = Ref(Physics())
+function floe_get_sample_points(floe::Floe, motion::Motion, points::DenseArray{Float64})
     error = Ref(Error())
-    code = @ccall libnilas.nilas_physics_at_latitude(
-        latitude::Float64,
-        physics::Ptr{Physics},
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return physics[]
-end
-
-"""
-Gives x and y (m) of each of the floe's sample points, where nilas_floe_forces needs the
-flow.
-"""
-function floe_sample_points(floe::Floe, motion::Motion, points::DenseArray{Float64})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_floe_sample_points(
+    code = @ccall libnilas.nilas_floe_get_sample_points(
         Ref(floe)::Ptr{Floe},
         Ref(motion)::Ptr{Motion},
         points::Ptr{Float64},
@@ -1537,18 +1433,20 @@ end
 
 """
 Sums ocean drag, wind, tilt and Coriolis force, given `ambient` at each sample point.
+
+`config` may be null, for the defaults. Only its physics matter here.
 """
-function floe_forces(
+function floe_get_forces(
     floe::Floe,
-    physics::Physics,
+    config::Union{DriftConfig,Nothing},
     motion::Motion,
     ambient::DenseArray{Ambient},
 )
     forces = Ref(Forces())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_floe_forces(
+    code = @ccall libnilas.nilas_floe_get_forces(
         Ref(floe)::Ptr{Floe},
-        Ref(physics)::Ptr{Physics},
+        optional(config)::Ptr{DriftConfig},
         Ref(motion)::Ptr{Motion},
         ambient::Ptr{Ambient},
         Base.length(ambient)::Int64,
@@ -1592,6 +1490,56 @@ function floe_drift(
     )::Int32
     code == OK || throw(NilasError(error[]))
     return nothing
+end
+
+"""
+Fills `config` with the paper's constants, for the northern hemisphere.
+"""
+function drift_config_default()
+    config = Ref(DriftConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_drift_config_default(
+        config::Ptr{DriftConfig},
+        sizeof(DriftConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
+end
+
+"""
+Gives the default constants, with the Coriolis parameter and turning side of `latitude`
+(rad).
+"""
+function physics_default(latitude::Real)
+    physics = Ref(Physics())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_physics_default(
+        latitude::Float64,
+        physics::Ptr{Physics},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return physics[]
+end
+
+"""
+Makes a floe from a NILAS_SHAPE_ value, that shape's extent, and a thickness of 0.01 to 100
+m.
+"""
+function floe_make(shape::Integer, extent::DenseArray{Float64}, thickness_m::Real)
+    floe = Ref(Floe())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_floe_make(
+        shape::Int32,
+        extent::Ptr{Float64},
+        Base.length(extent)::Int64,
+        thickness_m::Float64,
+        floe::Ptr{Floe},
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return floe[]
 end
 
 """
@@ -1652,22 +1600,6 @@ function qg_destroy(qg::Ptr{Qg})
     )::Int32
     code == OK || throw(NilasError(error[]))
     return nothing
-end
-
-"""
-Reads the settings that a model was made with, and the instruction set that it uses.
-"""
-function qg_get_config(qg::Ptr{Qg})
-    config = Ref(QgConfig())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_get_config(
-        qg::Ptr{Qg},
-        config::Ptr{QgConfig},
-        sizeof(QgConfig)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return config[]
 end
 
 """
@@ -1749,8 +1681,8 @@ function qg_config_default()
 end
 
 """
-Sets the potential vorticity of `member` (0 for a single ocean) to white noise of standard
-deviation `deviation`, 1/s.
+Sets the potential vorticity of `member` to white noise of standard deviation `deviation`,
+1/s.
 """
 function qg_set_noise(qg::Ptr{Qg}, member::Integer, seed::Integer, deviation::Real)
     error = Ref(Error())
@@ -1766,15 +1698,16 @@ function qg_set_noise(qg::Ptr{Qg}, member::Integer, seed::Integer, deviation::Re
 end
 
 """
-Gives `member` (0 for a single ocean) the streamfunction of another, single ocean of the
-same box, on any grid and in either precision.
+Gives `member` the streamfunction of `source_member` in another model of the same box, which
+may be of any kind and on any grid.
 """
-function qg_set_from(qg::Ptr{Qg}, member::Integer, source::Ptr{Qg})
+function qg_set_from(qg::Ptr{Qg}, member::Integer, source::Ptr{Qg}, source_member::Integer)
     error = Ref(Error())
     code = @ccall libnilas.nilas_qg_set_from(
         qg::Ptr{Qg},
         member::Int64,
         source::Ptr{Qg},
+        source_member::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
@@ -1782,12 +1715,13 @@ function qg_set_from(qg::Ptr{Qg}, member::Integer, source::Ptr{Qg})
 end
 
 """
-Sets the potential vorticity `pv`(nx, ny, 2), 1/s: x fastest, and the upper layer first.
+Sets the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
 """
-function qg_set_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
+function qg_set_pv(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float64})
     error = Ref(Error())
     code = @ccall libnilas.nilas_qg_set_pv(
         qg::Ptr{Qg},
+        member::Int64,
         pv::Ptr{Float64},
         Base.length(pv)::Int64,
         error::Ptr{Error},
@@ -1797,28 +1731,13 @@ function qg_set_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
 end
 
 """
-As nilas_qg_set_pv, in float, for `member` (0 for a single ocean).
+Reads the potential vorticity `pv`(nx, ny, 2) of `member`, 1/s, with the upper layer first.
 """
-function qg_set_pv_f32(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float32})
+function qg_get_pv(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float64})
     error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_set_pv_f32(
+    code = @ccall libnilas.nilas_qg_get_pv(
         qg::Ptr{Qg},
         member::Int64,
-        pv::Ptr{Float32},
-        Base.length(pv)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Reads the potential vorticity `pv`(nx, ny, 2), 1/s.
-"""
-function qg_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_pv(
-        qg::Ptr{Qg},
         pv::Ptr{Float64},
         Base.length(pv)::Int64,
         error::Ptr{Error},
@@ -1828,34 +1747,21 @@ function qg_pv(qg::Ptr{Qg}, pv::DenseArray{Float64})
 end
 
 """
-As nilas_qg_pv, in float, for `member` (0 for a single ocean).
+Reads the velocity `u`(nx, ny) and `v`(nx, ny) of `member` in a NILAS_LAYER_, m/s, without
+the background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y /
+ny).
 """
-function qg_pv_f32(qg::Ptr{Qg}, member::Integer, pv::DenseArray{Float32})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_pv_f32(
-        qg::Ptr{Qg},
-        member::Int64,
-        pv::Ptr{Float32},
-        Base.length(pv)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Reads the velocity `u`(nx, ny) and `v`(nx, ny) of a NILAS_LAYER_, m/s, without the
-background flow. Point (i, j), counted from 0, lies at (i length_x / nx, j length_y / ny).
-"""
-function qg_velocity(
+function qg_get_velocity(
     qg::Ptr{Qg},
+    member::Integer,
     layer::Integer,
     u::DenseArray{Float64},
     v::DenseArray{Float64},
 )
     error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_velocity(
+    code = @ccall libnilas.nilas_qg_get_velocity(
         qg::Ptr{Qg},
+        member::Int64,
         layer::Int32,
         u::Ptr{Float64},
         Base.length(u)::Int64,
@@ -1868,37 +1774,18 @@ function qg_velocity(
 end
 
 """
-As nilas_qg_velocity, in float, for `member` (0 for a single ocean).
+Reads the streamfunction `psi`(nx, ny) of `member` in a NILAS_LAYER_, m^2/s.
 """
-function qg_velocity_f32(
+function qg_get_streamfunction(
     qg::Ptr{Qg},
     member::Integer,
     layer::Integer,
-    u::DenseArray{Float32},
-    v::DenseArray{Float32},
+    psi::DenseArray{Float64},
 )
     error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_velocity_f32(
+    code = @ccall libnilas.nilas_qg_get_streamfunction(
         qg::Ptr{Qg},
         member::Int64,
-        layer::Int32,
-        u::Ptr{Float32},
-        Base.length(u)::Int64,
-        v::Ptr{Float32},
-        Base.length(v)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Reads the streamfunction `psi`(nx, ny) of a NILAS_LAYER_, m^2/s.
-"""
-function qg_streamfunction(qg::Ptr{Qg}, layer::Integer, psi::DenseArray{Float64})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_streamfunction(
-        qg::Ptr{Qg},
         layer::Int32,
         psi::Ptr{Float64},
         Base.length(psi)::Int64,
@@ -1909,29 +1796,20 @@ function qg_streamfunction(qg::Ptr{Qg}, layer::Integer, psi::DenseArray{Float64}
 end
 
 """
-As nilas_qg_streamfunction, for the kind NILAS_QG_F32.
-"""
-function qg_streamfunction_f32(qg::Ptr{Qg}, layer::Integer, psi::DenseArray{Float32})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_streamfunction_f32(
-        qg::Ptr{Qg},
-        layer::Int32,
-        psi::Ptr{Float32},
-        Base.length(psi)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Reads a single ocean's streamfunction in a NILAS_LAYER_, m^2/s, as the real and imaginary
+Reads the streamfunction of `member` in a NILAS_LAYER_, m^2/s, as the real and imaginary
 part of each mode of nilas_modes_list. Modes that the model does not hold are zero.
 """
-function qg_modes(qg::Ptr{Qg}, layer::Integer, cutoff::Integer, modes::DenseArray{Float64})
+function qg_get_modes(
+    qg::Ptr{Qg},
+    member::Integer,
+    layer::Integer,
+    cutoff::Integer,
+    modes::DenseArray{Float64},
+)
     error = Ref(Error())
-    code = @ccall libnilas.nilas_qg_modes(
+    code = @ccall libnilas.nilas_qg_get_modes(
         qg::Ptr{Qg},
+        member::Int64,
         layer::Int32,
         cutoff::Int64,
         modes::Ptr{Float64},
@@ -1943,53 +1821,20 @@ function qg_modes(qg::Ptr{Qg}, layer::Integer, cutoff::Integer, modes::DenseArra
 end
 
 """
-Reads a single ocean's status.
+Reads the steps taken, and the energy and enstrophy of `member`.
 """
-function qg_describe(qg::Ptr{Qg})
-    status = Ref(QgStatus())
+function qg_describe(qg::Ptr{Qg}, member::Integer)
+    summary = Ref(QgSummary())
     error = Ref(Error())
     code = @ccall libnilas.nilas_qg_describe(
         qg::Ptr{Qg},
-        status::Ptr{QgStatus},
-        sizeof(QgStatus)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return status[]
-end
-
-"""
-Checks the text of a model file, or takes the built-in one if it is empty, and describes it.
-"""
-function model_describe(model::String)
-    summary = Ref(ModelSummary())
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_model_describe(
-        model::Ptr{UInt8},
-        sizeof(model)::Int64,
-        summary::Ptr{ModelSummary},
-        sizeof(ModelSummary)::Int64,
+        member::Int64,
+        summary::Ptr{QgSummary},
+        sizeof(QgSummary)::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
     return summary[]
-end
-
-"""
-Gives the `length` of the built-in model's text, and copies it to `text` unless that is
-empty.
-"""
-function model_builtin(text::DenseArray{UInt8})
-    length = Ref(Int64(0))
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_model_builtin(
-        text::Ptr{UInt8},
-        sizeof(text)::Int64,
-        length::Ptr{Int64},
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return length[]
 end
 
 """
@@ -2018,93 +1863,6 @@ function modes_list(cutoff::Integer, wavenumbers::DenseArray{Int32})
         cutoff::Int64,
         wavenumbers::Ptr{Int32},
         Base.length(wavenumbers)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
-modes, and the highest cutoff that the grid resolves.
-"""
-function grid_describe(grid::Grid)
-    box_m = Ref(Float64(0))
-    cutoff = Ref(Int64(0))
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_grid_describe(
-        Ref(grid)::Ptr{Grid},
-        box_m::Ptr{Float64},
-        cutoff::Ptr{Int64},
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return box_m[], cutoff[]
-end
-
-"""
-Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a field
-makes all its modes NaN, which a calibration takes as a gap.
-"""
-function grid_wind_modes(grid::Grid, field::DenseArray{Float64}, modes::DenseArray{Float64})
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_grid_wind_modes(
-        Ref(grid)::Ptr{Grid},
-        field::Ptr{Float64},
-        Base.length(field)::Int64,
-        modes::Ptr{Float64},
-        Base.length(modes)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
-all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
-"""
-function grid_streamfunction_modes(
-    grid::Grid,
-    psi::DenseArray{Float64},
-    cutoff::Integer,
-    modes::DenseArray{Float64},
-)
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_grid_streamfunction_modes(
-        Ref(grid)::Ptr{Grid},
-        psi::Ptr{Float64},
-        Base.length(psi)::Int64,
-        cutoff::Int64,
-        modes::Ptr{Float64},
-        Base.length(modes)::Int64,
-        error::Ptr{Error},
-    )::Int32
-    code == OK || throw(NilasError(error[]))
-    return nothing
-end
-
-"""
-As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent
-part.
-"""
-function grid_velocity_modes(
-    grid::Grid,
-    u::DenseArray{Float64},
-    v::DenseArray{Float64},
-    cutoff::Integer,
-    modes::DenseArray{Float64},
-)
-    error = Ref(Error())
-    code = @ccall libnilas.nilas_grid_velocity_modes(
-        Ref(grid)::Ptr{Grid},
-        u::Ptr{Float64},
-        Base.length(u)::Int64,
-        v::Ptr{Float64},
-        Base.length(v)::Int64,
-        cutoff::Int64,
-        modes::Ptr{Float64},
-        Base.length(modes)::Int64,
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
@@ -2217,7 +1975,7 @@ function integrator_destroy(integrator::Ptr{Integrator})
 end
 
 """
-Advances every member by `seconds`, which may be any length. Additive steps are exact.
+Advances every member by `seconds` (s), which may be any length. Additive steps are exact.
 """
 function integrator_step(integrator::Ptr{Integrator}, seconds::Real)
     error = Ref(Error())
@@ -2233,9 +1991,9 @@ end
 """
 Reads the ensemble as `values`(values, members), in the modes' units.
 """
-function integrator_read(integrator::Ptr{Integrator}, values::DenseArray{Float64})
+function integrator_get_values(integrator::Ptr{Integrator}, values::DenseArray{Float64})
     error = Ref(Error())
-    code = @ccall libnilas.nilas_integrator_read(
+    code = @ccall libnilas.nilas_integrator_get_values(
         integrator::Ptr{Integrator},
         values::Ptr{Float64},
         Base.length(values)::Int64,
@@ -2246,11 +2004,11 @@ function integrator_read(integrator::Ptr{Integrator}, values::DenseArray{Float64
 end
 
 """
-Replaces the ensemble, laid out as nilas_integrator_read gives it.
+Replaces the ensemble, laid out as nilas_integrator_get_values gives it.
 """
-function integrator_set(integrator::Ptr{Integrator}, values::DenseArray{Float64})
+function integrator_set_values(integrator::Ptr{Integrator}, values::DenseArray{Float64})
     error = Ref(Error())
-    code = @ccall libnilas.nilas_integrator_set(
+    code = @ccall libnilas.nilas_integrator_set_values(
         integrator::Ptr{Integrator},
         values::Ptr{Float64},
         Base.length(values)::Int64,
@@ -2261,19 +2019,94 @@ function integrator_set(integrator::Ptr{Integrator}, values::DenseArray{Float64}
 end
 
 """
-Fills `config` for samples `interval_s` (s) apart.
+Gives the side (m) of the largest square in a grid's middle, which is the box of the ocean's
+modes, and the highest cutoff that the grid resolves.
 """
-function fit_config_default(interval_s::Real)
-    config = Ref(FitConfig())
+function grid_describe(grid::Grid)
+    box_m = Ref(Float64(0))
+    cutoff = Ref(Int64(0))
     error = Ref(Error())
-    code = @ccall libnilas.nilas_fit_config_default(
-        interval_s::Float64,
-        config::Ptr{FitConfig},
-        sizeof(FitConfig)::Int64,
+    code = @ccall libnilas.nilas_grid_describe(
+        Ref(grid)::Ptr{Grid},
+        box_m::Ptr{Float64},
+        cutoff::Ptr{Int64},
         error::Ptr{Error},
     )::Int32
     code == OK || throw(NilasError(error[]))
-    return config[]
+    return box_m[], cutoff[]
+end
+
+"""
+Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in a
+field makes all its modes NaN, which a calibration takes as a gap.
+"""
+function grid_project_wind(
+    grid::Grid,
+    field::DenseArray{Float64},
+    modes::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_project_wind(
+        Ref(grid)::Ptr{Grid},
+        field::Ptr{Float64},
+        Base.length(field)::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction,
+all in m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
+"""
+function grid_project_streamfunction(
+    grid::Grid,
+    psi::DenseArray{Float64},
+    cutoff::Integer,
+    modes::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_project_streamfunction(
+        Ref(grid)::Ptr{Grid},
+        psi::Ptr{Float64},
+        Base.length(psi)::Int64,
+        cutoff::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
+end
+
+"""
+As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and divergent
+part.
+"""
+function grid_project_velocity(
+    grid::Grid,
+    u::DenseArray{Float64},
+    v::DenseArray{Float64},
+    cutoff::Integer,
+    modes::DenseArray{Float64},
+)
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_grid_project_velocity(
+        Ref(grid)::Ptr{Grid},
+        u::Ptr{Float64},
+        Base.length(u)::Int64,
+        v::Ptr{Float64},
+        Base.length(v)::Int64,
+        cutoff::Int64,
+        modes::Ptr{Float64},
+        Base.length(modes)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return nothing
 end
 
 """
@@ -2393,10 +2226,10 @@ end
 """
 Measures the process at place `process` on a long run, which takes a few milliseconds.
 """
-function calibration_agreement(calibration::Ptr{Calibration}, process::Integer)
+function calibration_get_agreement(calibration::Ptr{Calibration}, process::Integer)
     agreement = Ref(Agreement())
     error = Ref(Error())
-    code = @ccall libnilas.nilas_calibration_agreement(
+    code = @ccall libnilas.nilas_calibration_get_agreement(
         calibration::Ptr{Calibration},
         process::Int64,
         agreement::Ptr{Agreement},
@@ -2414,7 +2247,8 @@ empty.
 The processes are, in order: an ocean mode (m^2/s) for each kx and ky in `wavenumbers`, in a
 box of side `box_m` (m); `u_modes` of the wind along x (m/s); and `v_modes` along y. A
 component has its real mean, and then perhaps the complex a + i b and c + i d of
-nilas_engine_wind. The ocean or the wind may be left out. `comment` is a note for people.
+nilas_engine_get_wind. The ocean or the wind may be left out. `comment` is a note for
+people.
 """
 function calibration_write_model(
     calibration::Ptr{Calibration},
@@ -2443,4 +2277,20 @@ function calibration_write_model(
     )::Int32
     code == OK || throw(NilasError(error[]))
     return length[]
+end
+
+"""
+Fills `config` for samples `interval_s` (s) apart.
+"""
+function fit_config_default(interval_s::Real)
+    config = Ref(FitConfig())
+    error = Ref(Error())
+    code = @ccall libnilas.nilas_fit_config_default(
+        interval_s::Float64,
+        config::Ptr{FitConfig},
+        sizeof(FitConfig)::Int64,
+        error::Ptr{Error},
+    )::Int32
+    code == OK || throw(NilasError(error[]))
+    return config[]
 end

@@ -20,7 +20,7 @@ function run_ocean(qg, days)
         Nilas.qg_step(qg)
     end
     u, v = zeros(POINTS, POINTS), zeros(POINTS, POINTS)
-    Nilas.qg_velocity(qg, Nilas.LAYER_UPPER, u, v)
+    Nilas.qg_get_velocity(qg, 0, Nilas.LAYER_UPPER, u, v)
     return u, v
 end
 
@@ -34,7 +34,7 @@ function observe(id, motion)
 end
 
 function correlation(engine, qg)
-    floe = Nilas.floe_init(Nilas.SHAPE_POLYGON, OUTLINE_M, 1.0)
+    floe = Nilas.floe_make(Nilas.SHAPE_POLYGON, OUTLINE_M, 1.0)
     ids = [Nilas.engine_add_floe(engine, Nilas.SHAPE_POLYGON, OUTLINE_M, 1.0) for _ in 1:FLOES]
     anywhere() = (1.0 + uniform()) * BOX_M / 2.0
     motions = [[Nilas.Motion(position = (anywhere(), anywhere()))] for _ in 1:FLOES]

@@ -2,11 +2,15 @@
 
 use crate::engine::{Config, Eddies, Filter, Forecast, LowerLayer, NoiseModel};
 use crate::error::check;
-use crate::ffi::call::{read_sized, run};
+use crate::ffi::call::run;
 use crate::ffi::convert::{Convert, code};
+use crate::ffi::floe::nilas_physics;
+use crate::ffi::letkf::nilas_taper;
+use crate::ffi::library::NILAS_ISA_AUTO;
+use crate::ffi::modes::{NILAS_NOISE_ADDITIVE, NILAS_NOISE_DEFAULT, NILAS_NOISE_SPEKF};
+use crate::ffi::qg::nilas_qg_parameters;
+use crate::ffi::records::read_sized;
 use crate::ffi::status::{Checked, nilas_error};
-use crate::ffi::{NILAS_ISA_AUTO, nilas_physics, nilas_qg_parameters, nilas_taper};
-use crate::ffi::{NILAS_NOISE_ADDITIVE, NILAS_NOISE_DEFAULT, NILAS_NOISE_SPEKF};
 use crate::floe::MAX_POSITION_M;
 use bytemuck::{Pod, Zeroable};
 use core::f64::consts::FRAC_PI_2;
@@ -73,7 +77,7 @@ impl Convert for Option<Eddies> {
     }
 }
 
-/// The engine's settings. Fill them with nilas_engine_config_default or nilas_engine_config_open.
+/// The engine's settings. Fill them with nilas_engine_config_default or _default_open.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
 pub struct nilas_engine_config {
@@ -105,7 +109,7 @@ pub struct nilas_engine_config {
     pub max_remembered_floes: i64,
     /// The most remembered oceans at once.
     pub max_remembered_oceans: i64,
-    /// A NILAS_FORECAST_ value. nilas_engine_config_method also sets the taper that suits it.
+    /// A NILAS_FORECAST_ value. nilas_engine_config_set_method also sets a taper to suit.
     pub forecast: i64,
     /// May take the place of the model's ocean in the stochastic forecast.
     pub eddies: nilas_eddies,
@@ -220,7 +224,7 @@ pub unsafe extern "C" fn nilas_engine_config_default(
 /// Fills `config` with settings for real ice in a rectangle (m) at `latitude` (rad). The box is
 /// padded around the rectangle, so that no eddy wraps from one side to the other.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_config_open(
+pub unsafe extern "C" fn nilas_engine_config_default_open(
     x_min_m: f64,
     y_min_m: f64,
     x_max_m: f64,
@@ -242,13 +246,13 @@ pub unsafe extern "C" fn nilas_engine_config_open(
     })
 }
 
-/// Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the tuning that suits the
-/// pair.
+/// Chooses a NILAS_FORECAST_ and a NILAS_FILTER_ value in `config`, with the taper that suits the
+/// pair and the members that `config` has.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_config_method(
+pub unsafe extern "C" fn nilas_engine_config_set_method(
+    config: *mut nilas_engine_config,
     forecast: i32,
     filter: i32,
-    config: *mut nilas_engine_config,
     error: *mut nilas_error,
 ) -> i32 {
     run(error, |call| {

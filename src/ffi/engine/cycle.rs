@@ -5,7 +5,7 @@ use crate::engine::{Innovations, Outcome, Sighting};
 use crate::error::check;
 use crate::ffi::call::run;
 use crate::ffi::convert::{Convert, unknown};
-use crate::ffi::floe::{nilas_field, read_field};
+use crate::ffi::field::{nilas_field, read_field};
 use crate::ffi::status::{Checked, nilas_error};
 use bytemuck::{Pod, Zeroable};
 

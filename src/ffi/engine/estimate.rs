@@ -1,11 +1,12 @@
 //! Reads what the engine knows.
 
-use super::{floe_id, nilas_engine, nilas_engine_config, ocean_id};
+use super::{floe_id, nilas_engine, ocean_id};
 use crate::engine::{Adaptation, Currents};
 use crate::error::check;
 use crate::ffi::call::run;
 use crate::ffi::convert::{Convert, code};
-use crate::ffi::{nilas_error, nilas_motion};
+use crate::ffi::floe::nilas_motion;
+use crate::ffi::status::nilas_error;
 use bytemuck::{Pod, Zeroable};
 
 /// The id of the ocean at the engine's present time.
@@ -16,7 +17,7 @@ pub const NILAS_WIND_VALUES: i32 = 10;
 /// An engine's sizes, its time, and the factors that it has learnt, which start at 1.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct nilas_engine_status {
+pub struct nilas_engine_summary {
     /// The present, s.
     pub time_s: f64,
     /// The points a side of the grid of currents.
@@ -37,12 +38,12 @@ pub struct nilas_engine_status {
     pub inflation: f64,
 }
 
-/// Reads an engine's status.
+/// Reads an engine's sizes, time and learnt factors.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nilas_engine_describe(
     engine: *const nilas_engine,
-    status: *mut nilas_engine_status,
-    status_size: i64,
+    summary: *mut nilas_engine_summary,
+    summary_size: i64,
     error: *mut nilas_error,
 ) -> i32 {
     run(error, |call| {
@@ -50,7 +51,7 @@ pub unsafe extern "C" fn nilas_engine_describe(
         let Adaptation { ocean_amplitude, jostle_speed, jostle_spin, inflation } =
             engine.adaptation();
         let modes = engine.config().modes();
-        call.record("status", status, status_size)?.put(nilas_engine_status {
+        call.record("summary", summary, summary_size)?.put(nilas_engine_summary {
             time_s: engine.time_s(),
             grid_points: engine.config().grid_points().to_c(),
             cutoff: modes.cutoff().to_c(),
@@ -65,27 +66,12 @@ pub unsafe extern "C" fn nilas_engine_describe(
     })
 }
 
-/// Reads the settings that an engine was made with, and the instruction set that it uses.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_get_config(
-    engine: *const nilas_engine,
-    config: *mut nilas_engine_config,
-    config_size: i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| {
-        let settings = call.shared(engine)?.engine.config().to_c();
-        call.record("config", config, config_size)?.put_sized(settings);
-        Ok(())
-    })
-}
-
 /// Reads the mean and the standard deviation of the currents along x and y, m/s.
 ///
 /// `ocean` is NILAS_OCEAN_PRESENT or a remembered one, and `layer` a NILAS_LAYER_ value. Each array
 /// has grid_points^2 values, x fastest; point i lies at origin_m + i box_m / grid_points.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_currents(
+pub unsafe extern "C" fn nilas_engine_get_currents(
     engine: *mut nilas_engine,
     ocean: i64,
     layer: i32,
@@ -115,7 +101,7 @@ pub unsafe extern "C" fn nilas_engine_currents(
 ///
 /// `mean` receives each mode's real and imaginary part, and `spread` the rms of |mode - mean|.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_modes(
+pub unsafe extern "C" fn nilas_engine_get_modes(
     engine: *const nilas_engine,
     ocean: i64,
     layer: i32,
@@ -135,11 +121,11 @@ pub unsafe extern "C" fn nilas_engine_modes(
 
 /// Reads the mean and the standard deviation of the wind's NILAS_WIND_VALUES values, m/s.
 ///
-/// For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where X and
-/// Y go once round across the box. Under a known wind, m less its climate's mean is that wind's
+/// For u and then v they are m, a, b, c, d in m + a cos X + b sin X + c cos Y + d sin Y, where X
+/// and Y go once round across the box. Under a known wind, m less its climate's mean is that wind's
 /// error, scaled up to the climate.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_wind(
+pub unsafe extern "C" fn nilas_engine_get_wind(
     engine: *const nilas_engine,
     mean: *mut f64,
     mean_length: i64,
@@ -161,7 +147,7 @@ pub unsafe extern "C" fn nilas_engine_wind(
 
 /// Reads the mean and the standard deviation of a floe that has been sighted, or a remembered one.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_engine_floe(
+pub unsafe extern "C" fn nilas_engine_get_floe(
     engine: *const nilas_engine,
     floe: i64,
     mean: *mut nilas_motion,

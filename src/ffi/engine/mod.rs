@@ -9,7 +9,8 @@ pub use self::{config::*, cycle::*, estimate::*};
 use super::call::{Call, run};
 use super::convert::Convert;
 use super::floe::read_floe;
-use super::handle::{Handle, List, Memory, room_for, workspace_bytes};
+use super::handle::{Handle, Memory, room_for, workspace_bytes};
+use super::list::List;
 use super::modes::read_model;
 use super::status::{Checked, nilas_error};
 use crate::engine::{Config, Engine, FloeId, OceanId, Outcome, Sighting};
@@ -83,7 +84,7 @@ pub unsafe extern "C" fn nilas_engine_workspace_bytes(
 /// Sets up an engine with no floes in `workspace`, with members drawn from the model's climate.
 ///
 /// `model` is the text of a model file, or empty for the built-in one; it is not needed afterwards.
-/// `grid_points`, unless null, receives the points a side of the grid of nilas_engine_currents.
+/// `grid_points`, unless null, receives the points a side of the grid of nilas_engine_get_currents.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nilas_engine_init(
     config: *const nilas_engine_config,
@@ -123,7 +124,7 @@ pub unsafe extern "C" fn nilas_engine_destroy(
     run(error, |call| call.destroy(engine))
 }
 
-/// Adds a floe, described as for nilas_floe_init. Its first sighted position sets it adrift.
+/// Adds a floe, described as for nilas_floe_make. Its first sighted position sets it adrift.
 ///
 /// `floe` receives an id that is never 0, is never reused, and outlives a checkpoint.
 #[unsafe(no_mangle)]

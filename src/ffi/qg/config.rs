@@ -1,9 +1,10 @@
 //! The QG model's settings.
 
 use crate::error::check;
-use crate::ffi::NILAS_ISA_AUTO;
-use crate::ffi::call::{read_sized, run};
+use crate::ffi::call::run;
 use crate::ffi::convert::Convert;
+use crate::ffi::library::NILAS_ISA_AUTO;
+use crate::ffi::records::read_sized;
 use crate::ffi::status::{Checked, nilas_error};
 use crate::qg::{Layer, QgConfig, QgEnsemble, QgParameters};
 use bytemuck::{Pod, Zeroable};
@@ -14,11 +15,11 @@ pub const NILAS_LAYER_UPPER: i32 = 0;
 pub const NILAS_LAYER_LOWER: i32 = 1;
 codes!(Layer { NILAS_LAYER_UPPER => Layer::Upper, NILAS_LAYER_LOWER => Layer::Lower });
 
-/// Kind of QG model: one ocean, with arrays of double.
+/// Kind of QG model: one ocean, stepped in double precision.
 pub const NILAS_QG_F64: i32 = 0;
-/// Kind of QG model: one ocean, with arrays of float through the calls that end in _f32.
+/// Kind of QG model: one ocean, stepped in single precision. Its arrays are still of double.
 pub const NILAS_QG_F32: i32 = 1;
-/// Kind of QG model: oceans stepped side by side, with arrays of float likewise.
+/// Kind of QG model: oceans stepped side by side, in single precision.
 pub const NILAS_QG_ENSEMBLE: i32 = 2;
 codes!(Kind {
     NILAS_QG_F64 => Kind::F64,
@@ -106,11 +107,6 @@ impl Settings {
             members: usize::from_c("members", given.members)?,
             threads: usize::from_c("threads", given.threads)?,
         })
-    }
-
-    pub(super) fn to_c(self) -> nilas_qg_config {
-        let (members, threads) = (self.members.to_c(), self.threads.to_c());
-        nilas_qg_config { kind: self.kind.to_c(), members, threads, ..self.config.to_c() }
     }
 
     pub(super) fn borrowed_bytes(&self) -> Checked<usize> {

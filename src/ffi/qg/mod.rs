@@ -1,5 +1,16 @@
 //! The QG model's handle: set-up, steps and checkpoints.
 
+/// Evaluates one expression for whichever oceans are held.
+macro_rules! whichever {
+    ($held:expr, $oceans:ident => $body:expr) => {
+        match $held {
+            Oceans::F64($oceans) => $body,
+            Oceans::F32($oceans) => $body,
+            Oceans::Ensemble($oceans) => $body,
+        }
+    };
+}
+
 mod config;
 mod fields;
 
@@ -13,26 +24,14 @@ use crate::qg::{Qg, QgEnsemble};
 use core::ffi::c_void;
 
 /// The two-layer quasi-geostrophic model on a doubly periodic plane: one ocean or an ensemble.
-pub struct nilas_qg {
-    settings: Settings,
-    model: Model,
-}
+///
+/// Members are numbered from 0, and a single ocean is member 0.
+pub struct nilas_qg(Oceans);
 
-enum Model {
+enum Oceans {
     F64(Qg<'static, f64>),
     F32(Qg<'static, f32>),
     Ensemble(QgEnsemble<'static>),
-}
-
-/// Evaluates one expression for whichever model is held.
-macro_rules! any_model {
-    ($held:expr, $model:ident => $body:expr) => {
-        match $held {
-            Model::F64($model) => $body,
-            Model::F32($model) => $body,
-            Model::Ensemble($model) => $body,
-        }
-    };
 }
 
 impl Handle for nilas_qg {
@@ -49,12 +48,11 @@ unsafe fn set_up(
     let settings = Settings::read(config)?;
     let Settings { config, kind, members, threads } = settings;
     call.build(memory, settings.borrowed_bytes()?, qg, |bytes| {
-        let model = match kind {
-            Kind::F64 => Model::F64(Qg::new(&config, bytes)?),
-            Kind::F32 => Model::F32(Qg::new(&config, bytes)?),
-            Kind::Ensemble => Model::Ensemble(QgEnsemble::new(&config, members, threads, bytes)?),
-        };
-        Ok(nilas_qg { settings, model })
+        Ok(nilas_qg(match kind {
+            Kind::F64 => Oceans::F64(Qg::new(&config, bytes)?),
+            Kind::F32 => Oceans::F32(Qg::new(&config, bytes)?),
+            Kind::Ensemble => Oceans::Ensemble(QgEnsemble::new(&config, members, threads, bytes)?),
+        }))
     })
 }
 
@@ -101,28 +99,13 @@ pub unsafe extern "C" fn nilas_qg_destroy(qg: *mut nilas_qg, error: *mut nilas_e
     run(error, |call| call.destroy(qg))
 }
 
-/// Reads the settings that a model was made with, and the instruction set that it uses.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_qg_get_config(
-    qg: *const nilas_qg,
-    config: *mut nilas_qg_config,
-    config_size: i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| {
-        let settings = call.shared(qg)?.settings.to_c();
-        call.record("config", config, config_size)?.put_sized(settings);
-        Ok(())
-    })
-}
-
 /// Advances every member by one step. The first two steps after setting any state cost four each.
 ///
 /// If a member would blow up then none moves, the status is NILAS_DIVERGED, and in an ensemble the
 /// error's index names that member.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nilas_qg_step(qg: *mut nilas_qg, error: *mut nilas_error) -> i32 {
-    run(error, |call| Ok(any_model!(&mut call.exclusive(qg)?.model, model => model.step())?))
+    run(error, |call| Ok(whichever!(&mut call.exclusive(qg)?.0, oceans => oceans.step())?))
 }
 
 /// Gives the size of a checkpoint. It depends on the settings alone.
@@ -133,7 +116,7 @@ pub unsafe extern "C" fn nilas_qg_checkpoint_bytes(
     error: *mut nilas_error,
 ) -> i32 {
     run(error, |call| {
-        let size = any_model!(&call.shared(qg)?.model, model => model.checkpoint_bytes());
+        let size = whichever!(&call.shared(qg)?.0, oceans => oceans.checkpoint_bytes());
         *call.result("bytes", bytes)? = size.to_c();
         Ok(())
     })
@@ -150,7 +133,7 @@ pub unsafe extern "C" fn nilas_qg_save(
     run(error, |call| {
         let qg = call.shared(qg)?;
         let checkpoint = call.output("checkpoint", checkpoint, checkpoint_length)?;
-        any_model!(&qg.model, model => model.save(checkpoint))?;
+        whichever!(&qg.0, oceans => oceans.save(checkpoint))?;
         Ok(())
     })
 }
@@ -167,6 +150,6 @@ pub unsafe extern "C" fn nilas_qg_restore(
     run(error, |call| {
         let qg = call.exclusive(qg)?;
         let checkpoint = call.input("checkpoint", checkpoint, checkpoint_length)?;
-        Ok(any_model!(&mut qg.model, model => model.restore(checkpoint))?)
+        Ok(whichever!(&mut qg.0, oceans => oceans.restore(checkpoint))?)
     })
 }

@@ -62,7 +62,7 @@ impl Fit {
             companion: None,
             ..self.process
         }];
-        let config = IntegratorConfig::new(Modes::Processes(&standard), MEMBERS);
+        let config = IntegratorConfig::new(Modes::processes(&standard), MEMBERS);
         let (mut workspace, mut ensemble) = ([0; WORKSPACE_BYTES], [0.0; 2 * MEMBERS]);
         let mut integrator = Integrator::new(&config, &mut workspace)?;
         let ensemble = &mut ensemble[..values * MEMBERS];

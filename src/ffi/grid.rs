@@ -1,10 +1,11 @@
 //! From fields on a grid to the modes that are calibrated.
 
-use super::read_set;
+use super::call::run;
+use super::convert::Convert;
+use super::modes::read_set;
+use super::records::read_sized;
+use super::status::{Checked, nilas_error};
 use crate::error::check;
-use crate::ffi::call::{read_sized, run};
-use crate::ffi::convert::Convert;
-use crate::ffi::status::{Checked, nilas_error};
 use crate::modes::FieldGrid;
 use bytemuck::{Pod, Zeroable};
 
@@ -16,7 +17,7 @@ pub struct nilas_grid {
     pub struct_size: i64,
     /// The points along x and y, from 3 to 16,384.
     pub points: [i64; 2],
-    /// The spacing along x and y, m.
+    /// The spacing along x and y, from 1 mm to 1e8 m.
     pub spacing_m: [f64; 2],
     /// 1 if the fields wrap round; 0 to remove their linear trends.
     pub periodic: i64,
@@ -26,10 +27,7 @@ mirror!(FieldGrid <=> nilas_grid { points, spacing_m, periodic } only in C { str
 
 unsafe fn read_grid(grid: *const nilas_grid) -> Checked<FieldGrid> {
     let grid = FieldGrid::from_c("grid", read_sized("grid", grid, nilas_grid::zeroed())?)?;
-    for axis in 0..2 {
-        check::count("grid points", grid.points[axis], 3, 1 << 14)?;
-        check::positive("grid spacing", grid.spacing_m[axis], 1e8)?;
-    }
+    grid.check()?;
     Ok(grid)
 }
 
@@ -50,10 +48,10 @@ pub unsafe extern "C" fn nilas_grid_describe(
     })
 }
 
-/// Gives the five values of nilas_engine_wind for one component of a wind, m/s. NaN in a field makes
-/// all its modes NaN, which a calibration takes as a gap.
+/// Gives the five values of nilas_engine_get_wind for one component of a wind, m/s. NaN in a field
+/// makes all its modes NaN, which a calibration takes as a gap.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_grid_wind_modes(
+pub unsafe extern "C" fn nilas_grid_project_wind(
     grid: *const nilas_grid,
     field: *const f64,
     field_length: i64,
@@ -73,7 +71,7 @@ pub unsafe extern "C" fn nilas_grid_wind_modes(
 /// Gives the real and imaginary part of each mode of nilas_modes_list from a streamfunction, all in
 /// m^2/s. An open grid is tapered by a Hann window, scaled to keep the variance.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_grid_streamfunction_modes(
+pub unsafe extern "C" fn nilas_grid_project_streamfunction(
     grid: *const nilas_grid,
     psi: *const f64,
     psi_length: i64,
@@ -90,9 +88,9 @@ pub unsafe extern "C" fn nilas_grid_streamfunction_modes(
     })
 }
 
-/// As nilas_grid_streamfunction_modes, from a velocity in m/s, less its mean and divergent part.
+/// As nilas_grid_project_streamfunction, from a velocity in m/s, less its mean and divergent part.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_grid_velocity_modes(
+pub unsafe extern "C" fn nilas_grid_project_velocity(
     grid: *const nilas_grid,
     u: *const f64,
     u_length: i64,

@@ -1,16 +1,10 @@
 //! Mode sets, model texts and kinds of noise.
 
-mod grid;
-mod integrator;
-
-pub use self::{grid::*, integrator::*};
-
 use super::call::{Call, run};
 use super::convert::Convert;
 use super::status::{Checked, nilas_error};
 use crate::error::check;
 use crate::modes::{ModeSet, Model, NoiseKind};
-use bytemuck::{Pod, Zeroable};
 use core::ffi::c_char;
 
 const HIGHEST_CUTOFF: f64 = 4096.0;
@@ -47,16 +41,6 @@ impl Convert for Option<NoiseKind> {
     }
 }
 
-/// What a model text describes.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct nilas_model_summary {
-    /// The side of the box in which its ocean was calibrated, m.
-    pub box_m: f64,
-    /// 1 if it has a lower layer too.
-    pub has_lower_layer: i64,
-}
-
 pub(super) unsafe fn read_model<'a>(
     call: &mut Call,
     text: *const c_char,
@@ -71,45 +55,6 @@ pub(super) unsafe fn read_model<'a>(
 pub(super) fn read_set(cutoff: i64) -> Checked<ModeSet> {
     check::within("cutoff", cutoff as f64, 2.0, HIGHEST_CUTOFF)?;
     Ok(ModeSet::below(cutoff as u16))
-}
-
-/// Checks the text of a model file, or takes the built-in one if it is empty, and describes it.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_model_describe(
-    model: *const c_char,
-    model_length: i64,
-    summary: *mut nilas_model_summary,
-    summary_size: i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| {
-        let model = read_model(call, model, model_length)?;
-        let (box_m, has_lower_layer) = (model.box_m(), model.has_lower_layer().to_c());
-        let described = nilas_model_summary { box_m, has_lower_layer };
-        call.record("summary", summary, summary_size)?.put(described);
-        Ok(())
-    })
-}
-
-/// Gives the `length` of the built-in model's text, and copies it to `text` unless that is empty.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_model_builtin(
-    text: *mut c_char,
-    text_length: i64,
-    length: *mut i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| {
-        let builtin = Model::builtin().text().as_bytes();
-        let text = call.output("text", text.cast::<u8>(), text_length)?;
-        let length = call.result("length", length)?;
-        if !text.is_empty() {
-            check::room("text", text.len(), builtin.len())?;
-            text[..builtin.len()].copy_from_slice(builtin);
-        }
-        *length = builtin.len().to_c();
-        Ok(())
-    })
 }
 
 /// Gives the number of modes in nilas_modes_list.

@@ -1,11 +1,13 @@
 //! An ensemble of stochastic modes on its own.
 
-use super::{NILAS_NOISE_DEFAULT, read_model, read_set};
-use crate::ffi::call::{Call, read_sized, run};
-use crate::ffi::convert::{Convert, unknown};
-use crate::ffi::handle::{Handle, Memory, workspace_bytes};
-use crate::ffi::status::{Checked, nilas_error};
-use crate::ffi::{NILAS_ISA_AUTO, nilas_calibration};
+use super::calibration::nilas_calibration;
+use super::call::{Call, run};
+use super::convert::{Convert, unknown};
+use super::handle::{Handle, Memory, workspace_bytes};
+use super::library::NILAS_ISA_AUTO;
+use super::modes::{NILAS_NOISE_DEFAULT, read_model, read_set};
+use super::records::read_sized;
+use super::status::{Checked, nilas_error};
 use crate::modes::{Integrator, IntegratorConfig, Model, Modes};
 use bytemuck::{Pod, Zeroable};
 use core::ffi::{c_char, c_void};
@@ -14,7 +16,7 @@ use core::ffi::{c_char, c_void};
 pub const NILAS_MODES_OCEAN: i32 = 0;
 /// Modes to integrate: those, followed by the same values of the lower layer on shared noise.
 pub const NILAS_MODES_TWO_LAYERS: i32 = 1;
-/// Modes to integrate: a model's wind, as in nilas_engine_wind, m/s.
+/// Modes to integrate: a model's wind, as in nilas_engine_get_wind, m/s.
 pub const NILAS_MODES_WIND: i32 = 2;
 /// Modes to integrate: a calibration's processes in order, then any lower layers.
 pub const NILAS_MODES_CALIBRATED: i32 = 3;
@@ -76,7 +78,7 @@ unsafe fn read_config<'a>(
             Modes::two_layers(model, read_set(given.cutoff)?, given.box_m)
         }
         Ok(NILAS_MODES_WIND) => Modes::wind(model),
-        Ok(NILAS_MODES_CALIBRATED) => Modes::Processes(call.shared(calibration)?.processes()),
+        Ok(NILAS_MODES_CALIBRATED) => Modes::processes(call.shared(calibration)?.processes()),
         _ => return Err(unknown("modes", given.modes).naming(" the NILAS_MODES_ values")),
     };
     Ok(IntegratorConfig {
@@ -181,7 +183,7 @@ pub unsafe extern "C" fn nilas_integrator_destroy(
     run(error, |call| call.destroy(integrator))
 }
 
-/// Advances every member by `seconds`, which may be any length. Additive steps are exact.
+/// Advances every member by `seconds` (s), which may be any length. Additive steps are exact.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn nilas_integrator_step(
     integrator: *mut nilas_integrator,
@@ -193,7 +195,7 @@ pub unsafe extern "C" fn nilas_integrator_step(
 
 /// Reads the ensemble as `values`(values, members), in the modes' units.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_integrator_read(
+pub unsafe extern "C" fn nilas_integrator_get_values(
     integrator: *const nilas_integrator,
     values: *mut f64,
     values_length: i64,
@@ -204,9 +206,9 @@ pub unsafe extern "C" fn nilas_integrator_read(
     })
 }
 
-/// Replaces the ensemble, laid out as nilas_integrator_read gives it.
+/// Replaces the ensemble, laid out as nilas_integrator_get_values gives it.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_integrator_set(
+pub unsafe extern "C" fn nilas_integrator_set_values(
     integrator: *mut nilas_integrator,
     values: *const f64,
     values_length: i64,

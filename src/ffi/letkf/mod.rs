@@ -1,97 +1,24 @@
 //! The analyses on a host's own ensemble.
 
-use super::NILAS_ISA_AUTO;
-use super::call::{Call, read_sized, run};
-use super::convert::{Convert, code, unknown};
+mod config;
+
+pub use config::*;
+
+use super::call::{Call, run};
+use super::convert::{Convert, code};
 use super::handle::{Handle, Memory, workspace_bytes};
 use super::status::{Checked, nilas_error};
 use crate::error::check;
-use crate::filter::{Ensemble, Geometry, Letkf, LetkfConfig, Observations, Reach, Report, Taper};
+use crate::filter::{Ensemble, Letkf, Observations, Reach, Report};
 use bytemuck::{Pod, Zeroable};
 use core::ffi::c_void;
-
-/// Geometry: a plane, with positions in m, that may wrap along either axis.
-pub const NILAS_GEOMETRY_PLANE: i32 = 0;
-/// Geometry: longitude (within 4 pi either way) and latitude in rad, with great-circle distances.
-pub const NILAS_GEOMETRY_SPHERE: i32 = 1;
-
-/// What a position means. Zeros are a plane without edges.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct nilas_geometry {
-    /// A NILAS_GEOMETRY_ value.
-    pub kind: i64,
-    /// A plane's period along x and y, m; 0 leaves that axis open.
-    pub period_m: [f64; 2],
-    /// A sphere's radius, m; 0 for the Earth's.
-    pub radius_m: f64,
-}
-
-impl Convert for Geometry {
-    type C = nilas_geometry;
-
-    fn to_c(self) -> nilas_geometry {
-        let (kind, period_m, radius_m) = match self {
-            Self::Open => (NILAS_GEOMETRY_PLANE, [0.0; 2], 0.0),
-            Self::Periodic { x, y } => (NILAS_GEOMETRY_PLANE, [x, y].to_c(), 0.0),
-            Self::Sphere { radius } => (NILAS_GEOMETRY_SPHERE, [0.0; 2], radius),
-        };
-        nilas_geometry { kind: kind.into(), period_m, radius_m }
-    }
-
-    fn from_c(name: &'static str, geometry: nilas_geometry) -> Checked<Self> {
-        let [x, y] = <[Option<f64>; 2]>::from_c(name, geometry.period_m)?;
-        match i32::try_from(geometry.kind) {
-            // With no period this acts as `Open`, whose unset bytes raise false alarms in Valgrind.
-            Ok(NILAS_GEOMETRY_PLANE) => Ok(Self::Periodic { x, y }),
-            Ok(NILAS_GEOMETRY_SPHERE) if geometry.radius_m == 0.0 => Ok(Self::EARTH),
-            Ok(NILAS_GEOMETRY_SPHERE) => Ok(Self::Sphere { radius: geometry.radius_m }),
-            _ => Err(unknown("geometry.kind", geometry.kind).naming(" the NILAS_GEOMETRY_ values")),
-        }
-    }
-}
-
-/// Taper: Gaspari and Cohn's bell. Its length is the half-width; the weight is zero from twice that.
-pub const NILAS_TAPER_GASPARI_COHN: i32 = 0;
-/// Taper: one up to and at its length, zero beyond.
-pub const NILAS_TAPER_HARD: i32 = 1;
-
-/// How an observation's weight falls with distance.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct nilas_taper {
-    /// A NILAS_TAPER_ value.
-    pub kind: i64,
-    /// Its length, m, which must be above 0.
-    pub length_m: f64,
-}
-
-impl Convert for Taper {
-    type C = nilas_taper;
-
-    fn to_c(self) -> nilas_taper {
-        let (kind, length_m) = match self {
-            Self::GaspariCohn { half_width } => (NILAS_TAPER_GASPARI_COHN, half_width),
-            Self::Hard { radius } => (NILAS_TAPER_HARD, radius),
-        };
-        nilas_taper { kind: kind.into(), length_m }
-    }
-
-    fn from_c(_: &'static str, taper: nilas_taper) -> Checked<Self> {
-        match i32::try_from(taper.kind) {
-            Ok(NILAS_TAPER_GASPARI_COHN) => Ok(Self::GaspariCohn { half_width: taper.length_m }),
-            Ok(NILAS_TAPER_HARD) => Ok(Self::Hard { radius: taper.length_m }),
-            _ => Err(unknown("taper.kind", taper.kind).naming(" the NILAS_TAPER_ values")),
-        }
-    }
-}
 
 /// Two-scale reach: what the regressors do not explain, tapered. For a field such as the ocean.
 pub const NILAS_REACH_LOCAL: i32 = 0;
 /// Two-scale reach: what the regressors explain, untapered; everything if none of them varies. For
 /// the large-scale cause, such as the wind.
 pub const NILAS_REACH_GLOBAL: i32 = 1;
-/// Two-scale reach: the explained part untapered and the rest tapered. For a floe, which feels both.
+/// Two-scale reach: the explained part untapered, the rest tapered. For a floe, which feels both.
 pub const NILAS_REACH_BOTH: i32 = 2;
 codes!(Reach {
     NILAS_REACH_LOCAL => Reach::Local,
@@ -105,46 +32,6 @@ pub const NILAS_VERDICT_USED: i32 = 0;
 pub const NILAS_VERDICT_MISSING: i32 = 1;
 /// Verdict on an observation: it lay too far from the ensemble's prediction.
 pub const NILAS_VERDICT_OUTLIER: i32 = 2;
-
-/// A filter's sizes and settings. Fill them with nilas_letkf_config_default.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct nilas_letkf_config {
-    /// The size of this struct, bytes.
-    pub struct_size: i64,
-    /// The ensemble's size, 2 to 10,000. It has no default.
-    pub members: i64,
-    /// The most observations that one call may bring, missing ones included. It starts at 0.
-    pub max_observations: i64,
-    /// The localisation. Its length has no default.
-    pub taper: nilas_taper,
-    /// What positions mean. Default: a plane without edges.
-    pub geometry: nilas_geometry,
-    /// The most observations that one point uses; beyond it the nearest are kept. Default: no cap.
-    pub max_local_observations: i64,
-    /// The factor on the prior anomalies, 1 (the default) to 10. A forgetting factor f on the
-    /// covariance is 1 / sqrt(f) here. It fades out where a point's weights sum to less than 1.
-    pub inflation: f64,
-    /// The share of the standard deviation lost in the update that is given back, 0 to 1.
-    pub relaxation: f64,
-    /// Rejects an observation further from the ensemble mean than this many times
-    /// sqrt(error^2 + ensemble variance); 0 rejects none.
-    pub outlier_threshold: f64,
-    /// Solves local problems only on a grid with this spacing, in the units of the positions, which
-    /// is faster and approximate; zeros give every point its own.
-    pub weight_spacing: [f64; 2],
-    /// Makes room for the two-scale analysis with up to this many regressors; 0 for no room.
-    pub max_regressors: i64,
-    /// Threads, the caller's included. The result does not depend on them.
-    pub threads: i64,
-    /// A NILAS_ISA_ value.
-    pub isa: i64,
-}
-
-mirror!(LetkfConfig <=> nilas_letkf_config {
-    members, max_observations, taper, geometry, max_local_observations, inflation, relaxation,
-    outlier_threshold, weight_spacing, max_regressors, threads, isa,
-} only in C { struct_size: 0 });
 
 /// What one analysis did.
 #[repr(C)]
@@ -176,15 +63,6 @@ impl Handle for nilas_letkf {
     const TAG: [u8; 8] = *b"nilasLKF";
 }
 
-fn defaults() -> nilas_letkf_config {
-    let unset = LetkfConfig::new(0, 0, Taper::GaspariCohn { half_width: 0.0 });
-    nilas_letkf_config { isa: NILAS_ISA_AUTO.into(), ..unset.to_c() }
-}
-
-unsafe fn read_config(config: *const nilas_letkf_config) -> Checked<LetkfConfig> {
-    LetkfConfig::from_c("config", read_sized("config", config, defaults())?)
-}
-
 unsafe fn set_up(
     call: &mut Call,
     config: *const nilas_letkf_config,
@@ -195,16 +73,6 @@ unsafe fn set_up(
     call.build(memory, config.workspace_bytes()?, letkf, |bytes| {
         Ok(nilas_letkf(Letkf::new(&config, bytes)?))
     })
-}
-
-/// Fills `config`. The host must then set members, max_observations and taper.length_m.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_letkf_config_default(
-    config: *mut nilas_letkf_config,
-    config_size: i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| call.record("config", config, config_size).map(|to| to.put_sized(defaults())))
 }
 
 /// Gives the bytes that nilas_letkf_init needs, whatever the number of points and variables.
@@ -253,21 +121,6 @@ pub unsafe extern "C" fn nilas_letkf_destroy(
     run(error, |call| call.destroy(letkf))
 }
 
-/// Reads the settings that a filter was made with, and the instruction set that it uses.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_letkf_get_config(
-    letkf: *const nilas_letkf,
-    config: *mut nilas_letkf_config,
-    config_size: i64,
-    error: *mut nilas_error,
-) -> i32 {
-    run(error, |call| {
-        let settings = call.shared(letkf)?.0.config().to_c();
-        call.record("config", config, config_size)?.put_sized(settings);
-        Ok(())
-    })
-}
-
 type Input<T> = (*const T, i64);
 
 unsafe fn read_observations<'a>(
@@ -298,9 +151,9 @@ unsafe fn read_ensemble<'a>(
 
 /// Replaces an ensemble by its analysis. There may be no points, or no observations.
 ///
-/// In Fortran's order the observations are `values`(n), their standard deviations `errors`(n), their
-/// positions `sites`(2, n), and what each member would observe, `predicted`(n, members). A value of
-/// NaN is missing. The ensemble is `state`(points, variables, members), in any units, at
+/// In Fortran's order the observations are `values`(n), their standard deviations `errors`(n),
+/// their positions `sites`(2, n), and what each member would observe, `predicted`(n, members). A
+/// value of NaN is missing. The ensemble is `state`(points, variables, members), in any units, at
 /// `positions`(2, points). `mask`(points) is empty, or 0 at points to leave alone, such as land.
 ///
 /// A point's result has the same bits whichever other points are in the call, so a host may split
@@ -384,7 +237,7 @@ pub unsafe extern "C" fn nilas_letkf_analyse_two_scale(
 
 /// Reads the NILAS_VERDICT_ of each observation of the last analysis that succeeded.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn nilas_letkf_verdicts(
+pub unsafe extern "C" fn nilas_letkf_get_verdicts(
     letkf: *const nilas_letkf,
     verdicts: *mut i32,
     verdicts_length: i64,
