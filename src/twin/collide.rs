@@ -8,6 +8,7 @@ use super::drift::{Body, left};
 use super::outline::{VERTICES, contains, edges};
 use super::random::Random;
 use super::{BOX_M, Error, Point};
+use crate::geo::periodic::shortest;
 use nalgebra::Rotation2;
 use std::f64::consts::TAU;
 
@@ -29,7 +30,7 @@ pub struct Pairing {
 
 /// The shortest way from one floe's centroid to another's, m.
 pub fn separation(from: &Body, to: &Body) -> Point {
-    (to.position - from.position).map(|metres| metres - BOX_M * (metres / BOX_M).round())
+    (to.position - from.position).map(|metres| shortest(metres, Some(BOX_M)))
 }
 
 /// The way to `point` from the nearest point of an edge.

@@ -1,7 +1,7 @@
 //! A synthetic world whose truth is known: an ocean, a wind, floes adrift in them, what a satellite
 //! sees of those floes, and the skill of an estimate.
 //!
-//! It is built into the command, not the library, and uses only the library's public API. The floes
+//! It is built into the command as `synthetic`, and sees only the library's public API. The floes
 //! have an integrator of their own, so an error in the engine's cannot cancel out. SI units and
 //! radians; the clock counts whole hours from the first sighting.
 
@@ -24,12 +24,11 @@ pub use sight::{Cloud, Sighting, Survey};
 pub use truth::{Fleet, Period, Truth, simulate};
 pub use wind::{MEANS as WIND_MEANS, Wind};
 
+use crate::units::DAY;
 use std::fmt;
 
 /// The side of the periodic box, m.
 pub const BOX_M: f64 = 200e3;
-const HOUR_S: f64 = 3600.0;
-const DAY_S: f64 = 86_400.0;
 
 /// A point or a vector in the plane.
 type Point = nalgebra::Vector2<f64>;
@@ -73,8 +72,8 @@ impl fmt::Display for Error {
             Self::ShortWind { longest_s, needed_s } => write!(
                 f,
                 "the true wind must run for {} days without a gap, but its longest stretch is {:.1} days",
-                needed_s / DAY_S,
-                longest_s / DAY_S
+                needed_s / DAY,
+                longest_s / DAY
             ),
         }
     }

@@ -2,13 +2,14 @@
 
 use super::fourier::{Grid, Streamfunction};
 use super::random::{Purpose, Random};
-use super::{BOX_M, DAY_S, Error, HOUR_S};
+use super::{BOX_M, Error};
+use crate::units::{DAY, HOUR};
 use nilas::modes::{Integrator, IntegratorConfig, ModeSet, Model, Modes};
 use nilas::qg::{Layer, Qg, QgConfig, QgParameters};
 
 const SPIN_UP_POINTS: usize = 64;
 /// The white potential vorticity that a spin-up starts from, 1/s. Less would take decades to grow.
-const STARTING_NOISE: f64 = 2.0 / DAY_S;
+const STARTING_NOISE: f64 = 2.0 / DAY;
 /// The step follows the flow: it is chosen anew after this long, in which the speed changes little.
 const LEG_HOURS: usize = 240;
 /// The share of a cell that the fastest flow crosses in a step.
@@ -143,7 +144,7 @@ impl QgState {
         let speed = peak + physics.upper_flow.abs().max(physics.lower_flow.abs());
         let cell = BOX_M / self.config.nx as f64;
         let damping = physics.bottom_drag + physics.surface_drag * peak;
-        Ok((COURANT * cell / speed).min(COURANT / damping).min(HOUR_S))
+        Ok((COURANT * cell / speed).min(COURANT / damping).min(HOUR))
     }
 
     /// Runs for `stages` of `hours` each, and shows the model to `visit` after every one.
@@ -153,7 +154,7 @@ impl QgState {
         hours: usize,
         visit: &mut dyn FnMut(&mut Qg<'_, f32>) -> Result<(), Error>,
     ) -> Result<Self, Error> {
-        let (mut state, leg, stage_s) = (self.clone(), LEG_HOURS / hours, hours as f64 * HOUR_S);
+        let (mut state, leg, stage_s) = (self.clone(), LEG_HOURS / hours, hours as f64 * HOUR);
         for first in (0..stages).step_by(leg) {
             let steps = (stage_s / state.stable_step()?).ceil();
             state.config.step = stage_s / steps;
@@ -210,7 +211,7 @@ impl Ocean {
                         .map(|modes| Streamfunction { set: STOCHASTIC, modes: modes.to_vec() });
                     let currents = layers[0].velocity(&grid);
                     visit(Snapshot { currents, layers: is_recorded.then_some(layers) });
-                    model.step(HOUR_S)?;
+                    model.step(HOUR)?;
                 }
             }
         }

@@ -2,7 +2,7 @@
 
 use super::random::{Purpose, Random};
 use super::{BOX_M, Truth};
-use std::f64::consts::{PI, TAU};
+use crate::geo::periodic::wrap_angle;
 use std::ops::Range;
 
 /// The paper's errors in each coordinate, m, and in the angle, rad.
@@ -87,7 +87,7 @@ impl Survey {
                     floe,
                     leg,
                     position: position.map(|x| x.round().rem_euclid(BOX_M)),
-                    angle: self.angles.then_some((angle + PI).rem_euclid(TAU) - PI),
+                    angle: self.angles.then_some(wrap_angle(angle)),
                 });
             }
         }

@@ -7,11 +7,12 @@ use super::fourier::Streamfunction;
 use super::outline::Outline;
 use super::random::{Purpose, Random};
 use super::wind::{MEANS, WindModes};
-use super::{Error, HOUR_S, Ocean, Wind};
+use super::{Error, Ocean, Wind};
+use crate::units::HOUR;
 use nilas::floe::{Motion, Physics};
 use std::sync::Arc;
 
-const STEPS_PER_HOUR: usize = (HOUR_S / STEP_S) as usize;
+const STEPS_PER_HOUR: usize = (HOUR / STEP_S) as usize;
 
 /// Floes, and the wind that drives them.
 #[derive(Clone, Debug)]
@@ -132,7 +133,7 @@ impl Voyage {
         let flow = Flow::new(currents, &self.wind[0]);
         for body in &mut self.bodies {
             let substep_s = body.sample(&flow, &self.physics, 0.0);
-            for _ in 0..(2.0 * HOUR_S / substep_s) as usize {
+            for _ in 0..(2.0 * HOUR / substep_s) as usize {
                 body.accelerate(&self.physics, substep_s);
             }
         }

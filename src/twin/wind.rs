@@ -1,7 +1,8 @@
 //! The true wind, hour by hour.
 
+use super::Error;
 use super::random::{Purpose, Random};
-use super::{DAY_S, Error, HOUR_S};
+use crate::units::{DAY, HOUR};
 use nilas::modes::{Integrator, IntegratorConfig, Model, Modes, NoiseKind};
 
 /// The wind's ten values, m/s, in the order of [`Modes::wind`].
@@ -12,7 +13,7 @@ pub const MEANS: [usize; 2] = [0, 5];
 
 /// The kurtosis of the intermittent wind, and how long its storms and calms last, s.
 const STORM_KURTOSIS: f64 = 6.0;
-const STORM_S: f64 = 2.0 * DAY_S;
+const STORM_S: f64 = 2.0 * DAY;
 
 /// What a truth's wind is.
 #[derive(Clone, Debug)]
@@ -45,16 +46,16 @@ impl Wind {
         let mut series = vec![[0.0; 10]; hours + 1];
         for modes in &mut series {
             model.read(modes)?;
-            model.step(HOUR_S)?;
+            model.step(HOUR)?;
         }
         match self {
             Self::Calm => series.fill([0.0; 10]),
             Self::Stochastic => {}
             Self::Intermittent => add_storms(&mut series, &mut random),
             Self::Series { step_s, values } => {
-                let stretch = stretch(values, *step_s, hours as f64 * HOUR_S, &mut random)?;
+                let stretch = stretch(values, *step_s, hours as f64 * HOUR, &mut random)?;
                 for (hour, modes) in series.iter_mut().enumerate() {
-                    let at = hour as f64 * HOUR_S / step_s;
+                    let at = hour as f64 * HOUR / step_s;
                     let before = (at as usize).min(stretch.len() - 2);
                     for (part, mean) in MEANS.into_iter().enumerate() {
                         let [from, to] = [before, before + 1].map(|index| stretch[index][part]);
@@ -69,7 +70,7 @@ impl Wind {
 
 /// A factor exp(aZ − a²), with Z standard normal, keeps the variance and gives kurtosis 3 exp(4a²).
 fn add_storms(series: &mut [WindModes], random: &mut Random) {
-    let (depth, memory) = (((STORM_KURTOSIS / 3.0).ln() / 4.0).sqrt(), (-HOUR_S / STORM_S).exp());
+    let (depth, memory) = (((STORM_KURTOSIS / 3.0).ln() / 4.0).sqrt(), (-HOUR / STORM_S).exp());
     let mut storminess = random.normal();
     for modes in series {
         *modes = modes.map(|mode| mode * (depth * (storminess - depth)).exp());

@@ -4,6 +4,7 @@
 
 mod mistakes;
 mod resume;
+mod wind;
 
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -178,26 +179,6 @@ fn tracks_moved_across_the_date_line_or_mirrored_south_give_the_moved_result() {
     for moved in [run(180.0, 1.0), run(40.0, -1.0)] {
         assert_eq!(moved.len(), home.len());
         assert!(moved.iter().zip(&home).all(|(a, b)| (a - b).abs() < 1e-4));
-    }
-}
-
-#[test]
-fn a_known_wind_carries_a_forecast_to_the_closed_form_in_either_hemisphere() {
-    let desk = Desk::new();
-    desk.write("wind.csv", "time,u_wind,v_wind\n2020-06-01T00:00:00Z,10,0\n2020-06-02T00:00:00Z,10,0\n2020-06-03T00:00:00Z,10,0\n");
-    desk.write(
-        "still.toml",
-        "[ocean]\neddy_speed_km_per_day = 0\nmean_current_km_per_day = 0\n[wind]\nerror_m_per_s = 0\nvariation = 0\n[floes]\njostle_km_per_day = 0\n",
-    );
-    // The paper's Coriolis parameter is that of 73.73°.
-    for side in [1.0, -1.0] {
-        let tracks = format!(
-            "time,floe_id,longitude,latitude\n2020-06-01T00:00:00Z,A,30,{}\n2020-06-02T00:00:00Z,A,,\n",
-            side * 73.73
-        );
-        let rows = desk.assimilate(&tracks, "--wind wind.csv --settings still.toml");
-        assert!((number(&rows[1], "u_m_s") - 0.160_994).abs() < 2e-4, "{rows:?}");
-        assert!((number(&rows[1], "v_m_s") + side * 0.080_311).abs() < 2e-4);
     }
 }
 

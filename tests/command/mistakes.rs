@@ -36,6 +36,9 @@ fn each_mistake_is_named_and_leaves_the_earlier_results() {
         ("in.csv --outlines bow.csv", &["F0", "crosses"]),
         ("in.csv --wind late.csv", &["2021-01-01", "2020-06-01"]),
         ("in.csv --save in.csv", &["in.csv"]),
+        ("in.csv --save out/ocean.nc", &["--save", "the results"]),
+        ("in.csv --save new/../out/tracks.csv", &["--save", "the results"]),
+        ("in.csv --max-drift-m-per-s 0", &["--max-drift-m-per-s", "from 0.001"]),
         ("word.csv", &["word.csv", "line 3", "north"]),
         ("missing.csv", &["missing.csv"]),
         ("out/tracks.csv", &["out/tracks.csv"]),
@@ -45,6 +48,18 @@ fn each_mistake_is_named_and_leaves_the_earlier_results() {
         assert!(desk.read("out/ocean.nc") == earlier);
     }
     desk.try_run("assimilate word.csv --out new").unwrap_err();
+    let message = desk.try_run("assimilate in.csv --out new/day --save new").unwrap_err();
+    assert!(message.contains("--save"), "{message}");
+    let message = desk.try_run("validate word.csv --json word.csv").unwrap_err();
+    assert!(message.contains("overwrite the input"), "{message}");
     assert!(!desk.path("new").exists());
     assert_eq!(std::fs::read_dir(desk.path("out")).unwrap().count(), 4);
+}
+
+#[test]
+fn a_command_has_no_flag_that_it_would_ignore() {
+    for words in ["calibrate wind wind.csv --crs 3413", "experiment floes --output-hours 24"] {
+        let message = Desk::new().try_run(words).unwrap_err();
+        assert!(message.contains("unexpected argument"), "{words}: {message}");
+    }
 }

@@ -54,16 +54,59 @@ fn a_growing_file_in_longitude_and_latitude_stays_in_the_first_runs_frame() {
     assert_eq!(later[first.len()..].iter().filter(|row| row["fate"] == "used").count(), 18);
 
     desk.write("old.csv", northern(0..4));
+    desk.write("moved.toml", "[region]\nx_km = [0, 100]\n");
     desk.write("cut", &desk.read("state")[..5000]);
     for (words, part) in [
         ("old.csv --resume state", "no row is later than the checkpoint"),
         ("in.csv --resume state --members 40", "members is 32"),
+        ("in.csv --resume state --seed 5", "--seed: differs from the checkpoint's"),
+        ("in.csv --resume state --settings moved.toml", "line 2: x_km: differs"),
         ("in.csv --resume cut", "cut short"),
         ("in.csv --resume in.csv", "not a checkpoint"),
     ] {
         let message = desk.try_run(&format!("assimilate {words} --out out")).unwrap_err();
         assert!(message.contains(part), "{message}");
     }
+}
+
+#[test]
+fn physics_given_to_a_resumed_southern_run_keeps_its_sign() {
+    let southern = |days| HEADER.to_owned() + &sightings(days, |east, north| [east, -north], -1.0);
+    let desk = Desk::new();
+    desk.assimilate(&southern(0..2), "--save state");
+    let usual = desk.assimilate(&southern(2..3), "--resume state");
+    let physics = desk.json("out/summary.json")["settings"]["floes"].take();
+    assert_eq!(physics["turning_angle_deg"], -20.0);
+    desk.write("same.toml", format!("[floes]\n{}", toml::to_string(&physics).unwrap()));
+    let stated = desk.assimilate(&southern(2..3), "--resume state --settings same.toml");
+    for (stated, usual) in stated.iter().zip(&usual) {
+        assert!((number(stated, "u_m_s") - number(usual, "u_m_s")).abs() < 1e-5);
+    }
+    assert_eq!(desk.json("out/summary.json")["settings"]["floes"], physics);
+
+    desk.write("own.model", include_bytes!("../fixtures/model_v1.txt"));
+    let refusal = desk.try_run("assimilate in.csv --out out --resume state --model own.model");
+    assert!(refusal.unwrap_err().contains("southern run"));
+}
+
+#[test]
+fn an_outline_in_degrees_is_placed_in_the_first_runs_frame() {
+    // So near the pole, north at B is turned 40° from north at A.
+    let (first, second) = ("2020-06-01,A,0,89.8\n", "2020-06-02,B,40,89.8\n");
+    let desk = Desk::new();
+    desk.write("outlines.csv", "id,lon,lat\nB,40,89.78\nB,45,89.8\nB,40,89.82\n");
+    desk.assimilate(&format!("time,id,lon,lat\n{first}"), "--save state");
+    desk.assimilate(
+        &format!("time,id,lon,lat\n{second}"),
+        "--resume state --outlines outlines.csv",
+    );
+    let page = String::from_utf8(desk.read("out/report.html")).unwrap();
+    let data = page.split_once(r#"id="data">"#).unwrap().1.split_once("</script").unwrap().0;
+    let outline =
+        serde_json::from_str::<serde_json::Value>(data).unwrap()["tracks"][0]["outline"].take();
+    let [x, y] =
+        [0, 1].map(|axis| outline[2][axis].as_f64().unwrap() - outline[0][axis].as_f64().unwrap());
+    assert!((y.atan2(x).to_degrees() - 130.0).abs() < 0.1, "{outline}");
 }
 
 #[test]

@@ -6,7 +6,8 @@ use super::super::flow::{Currents, Flow};
 use super::super::outline::{Outline, VERTICES, contains};
 use super::super::random::{Purpose, Random};
 use super::super::truth::Voyage;
-use super::super::{BOX_M, DAY_S, Fleet, HOUR_S, Ocean, Point, Wind};
+use super::super::{BOX_M, Fleet, Ocean, Point, Wind};
+use crate::units::{DAY, HOUR};
 use nalgebra::Rotation2;
 use nilas::floe::{Floe, Physics, Shape};
 use std::f64::consts::PI;
@@ -20,13 +21,13 @@ fn eddies(seed: u64, factor: f32) -> Currents {
 }
 
 fn steady(wind: [f64; 2]) -> Wind {
-    Wind::Series { step_s: DAY_S, values: vec![wind; 20] }
+    Wind::Series { step_s: DAY, values: vec![wind; 20] }
 }
 
 /// Takes every step of `hours` in frozen currents.
 fn sail(voyage: &mut Voyage, currents: &Currents, hours: usize, mut visit: impl FnMut(&[Body])) {
-    for step in 0..hours * (HOUR_S / STEP_S) as usize {
-        voyage.step(currents, (step as f64 + 0.5) * STEP_S / HOUR_S);
+    for step in 0..hours * (HOUR / STEP_S) as usize {
+        voyage.step(currents, (step as f64 + 0.5) * STEP_S / HOUR);
         visit(&voyage.bodies);
     }
 }
@@ -81,7 +82,7 @@ fn on_fine_mesh(body: &Body, currents: &Currents, wind: &[[f64; 10]]) -> (Point,
     let inertia = mass * cells.iter().map(|cell| (cell - centre).norm_squared()).sum::<f64>();
     let (mut position, mut angle) = (body.position, body.angle);
     let (mut velocity, mut spin) = (body.velocity, body.spin);
-    for step in 0..(DAY_S / SECONDS) as usize {
+    for step in 0..(DAY / SECONDS) as usize {
         let (hour, share) = (step / 16, ((step % 16) as f64 + 0.5) / 16.0);
         let modes =
             std::array::from_fn(|at| (1.0 - share) * wind[hour][at] + share * wind[hour + 1][at]);
@@ -122,7 +123,6 @@ fn the_drift_equals_a_250_m_mesh_at_225_s() {
         for (body, (position, angle)) in voyage.bodies.iter().zip(fine) {
             let (metres, degrees) =
                 ((body.position - position).norm(), (body.angle - angle).to_degrees());
-            println!("{metres} {degrees}");
             assert!(metres < 30.0 && degrees.abs() < 0.3, "{metres} m and {degrees}° in a day");
         }
     }

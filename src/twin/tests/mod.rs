@@ -6,6 +6,8 @@ use super::flow::{Currents, Flow};
 use super::fourier::{Grid, Streamfunction};
 use super::skill::{Scores, Skill, in_extremes, mean_and_error};
 use super::*;
+use crate::geo::periodic::shortest;
+use crate::units::HOUR;
 use nilas::modes::ModeSet;
 use nilas::qg::QgParameters;
 use std::f64::consts::{PI, TAU};
@@ -83,7 +85,7 @@ fn the_intermittent_wind_has_the_usual_variance_and_fat_tails() {
 #[test]
 fn a_measured_wind_is_interpolated_and_never_across_a_gap() {
     let sample = |at: i32| if at % 10 == 9 { [f64::NAN; 2] } else { [f64::from(at), -1.0] };
-    let wind = Wind::Series { step_s: 6.0 * HOUR_S, values: (0..50).map(sample).collect() };
+    let wind = Wind::Series { step_s: 6.0 * HOUR, values: (0..50).map(sample).collect() };
     let starts = Vec::from_iter((0..8).map(|seed| {
         let series = wind.hourly(48, seed).unwrap();
         for (hour, modes) in series.iter().enumerate() {
@@ -104,7 +106,7 @@ fn sightings_have_the_papers_errors_and_a_cloud_keeps_to_its_floes() {
     let truth = truth(Fleet::default(), 4);
     let hourly = Survey { every_hours: 1, ..Survey::default() }.sightings(&truth);
     let actual = |seen: &Sighting| truth.floes[seen.floe].path[seen.hour];
-    let wrap = |value: f64, period: f64| value - period * (value / period).round();
+    let wrap = |value: f64, period: f64| shortest(value, Some(period));
     let misses = hourly.iter().map(|seen| wrap(seen.position[1] - actual(seen).position[1], BOX_M));
     assert!((rms(misses) - 300.0).abs() < 15.0);
     let turns = hourly.iter().map(|seen| wrap(seen.angle.unwrap() - actual(seen).angle, TAU));

@@ -1,27 +1,27 @@
 //! A gridded file as calibration needs it: evenly spaced in time, and cut to a box in metres.
 
-use super::KM;
+use super::modes::MOST_SAMPLES;
+use crate::bounded::within;
+use crate::geo::sphere::METRES_PER_DEGREE;
 use crate::input::gridded::{Field, Grid};
+use crate::units::{HOUR, KM};
 use anyhow::{Result, ensure};
 use nilas::modes::FieldGrid;
 use std::fmt;
 use std::ops::Range;
 
-const METRES_PER_DEGREE: f64 = 111_195.0;
 /// How far a step in space may be from the mean step, as a share of it.
 const UNEVEN: f64 = 0.1;
 /// The same for a step in time, which allows for the lengths of months.
 const OFF_BEAT: f64 = 0.15;
 /// How many times wider a geographic box may be at one edge than at the other.
 const MOST_TAPER: f64 = 1.5;
-/// Times, with the gaps, times modes: 400 MB of samples.
-const MOST_SAMPLES: usize = 50_000_000;
 
 /// Which part of a grid is fitted.
 #[derive(clap::Args)]
 pub struct Region {
     /// Use only a square of this side in the middle of the grid
-    #[arg(long, value_name = "KM", conflicts_with = "periodic")]
+    #[arg(long, value_name = "KM", conflicts_with = "periodic", value_parser = within(1e-3, 2e4))]
     box_km: Option<f64>,
     /// The fields wrap round, so no trend or edge needs removing
     #[arg(long)]
@@ -102,7 +102,7 @@ impl fmt::Display for Frames<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ([nx, ny], [dx, dy]) = (self.grid.points, self.grid.spacing_m);
         let (width, height) = (nx as f64 * dx / KM, ny as f64 * dy / KM);
-        let (fields, hours) = (self.slots.len(), (self.step_s / 3600.0) as f32);
+        let (fields, hours) = (self.slots.len(), (self.step_s / HOUR) as f32);
         write!(
             f,
             "{fields} fields {hours} h apart, on {nx} × {ny} points over {width:.0} × {height:.0} km"

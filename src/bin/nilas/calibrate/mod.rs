@@ -1,6 +1,7 @@
 //! `nilas calibrate`: fits a model file to a QG run or to the user's series.
 
 mod frames;
+mod modes;
 mod ocean;
 mod qg;
 mod report;
@@ -8,15 +9,12 @@ mod report;
 mod tests;
 mod wind;
 
-use crate::output::{Destination, write_file};
+use crate::bounded::within;
+use crate::output::{SingleFile, print};
 use anyhow::{Context, Result};
 use nilas::modes::{Calibration, Fit, Model, ModelWriter, NoiseKind};
 use nilas::{Error, ErrorKind};
-use std::io::Write;
 use std::path::{Path, PathBuf};
-
-const DAY: f64 = 86_400.0;
-const KM: f64 = 1e3;
 
 /// Fit a mode model to a QG run or to your own series
 #[derive(clap::Args)]
@@ -30,7 +28,7 @@ pub struct Args {
     #[arg(long, global = true, value_enum, ignore_case = true, default_value = "tested")]
     noise: Noise,
     /// Refuse a series that lasts fewer decorrelation times than this
-    #[arg(long, global = true, value_name = "COUNT", default_value_t = 5.0)]
+    #[arg(long, global = true, value_name = "COUNT", default_value_t = 5.0, value_parser = within(0.0, 1e9))]
     least_decorrelations: f64,
 }
 
@@ -86,24 +84,19 @@ impl Args {
 }
 
 pub fn run(args: &Args) -> Result<()> {
-    let report = calibrate(args)?;
-    // The model is written by now, so a reader that has closed the pipe is no failure.
-    let _ = std::io::stdout().write_all(report.as_bytes());
+    print(&calibrate(args)?);
     Ok(())
 }
 
 /// Writes the model file and returns the report.
 fn calibrate(args: &Args) -> Result<String> {
-    let least = args.least_decorrelations;
-    anyhow::ensure!((0.0..=1e9).contains(&least), "--least-decorrelations must be from 0 to 1e9");
     let inputs: &[&Path] = match &args.source {
         Source::Qg(_) => &[],
         Source::Ocean(source) => &[&source.file],
         Source::Wind(source) => &[&source.file],
     };
     // A long run should not end in finding that it has nowhere to go.
-    let name = args.out.file_name().context("--out must name a file")?;
-    drop(Destination::for_files(args.out.parent().unwrap_or(Path::new("")), &[name], inputs)?);
+    let out = SingleFile::new(&args.out, inputs)?;
 
     let mut writer = ModelWriter::new(String::new())?;
     let fitted = match &args.source {
@@ -114,7 +107,7 @@ fn calibrate(args: &Args) -> Result<String> {
     let text = writer.finish()?;
     Model::parse(&text)?;
     let report = report::describe(&fitted)?;
-    write_file(&args.out, inputs, text.as_bytes())?;
+    out.stage(text.as_bytes())?.commit()?;
     Ok(format!("{report}Wrote {}; use it with --model.\n", args.out.display()))
 }
 

@@ -1,16 +1,14 @@
-//! An ocean from a gridded series of currents or streamfunction, and what any ocean's fit shares.
+//! An ocean from a gridded series of currents or streamfunction.
 
-use super::frames::Frames;
-use super::{DAY, Fitted, KM, short_name, unless_constant};
+use super::frames::{Frames, Region};
+use super::modes::{CUTOFFS, OceanFit, Series, USUAL_CUTOFF};
+use super::{Fitted, short_name};
 use crate::input::gridded::{self, Field};
 use crate::output::progress;
+use crate::units::{DAY, KM};
 use anyhow::{Context, Result, bail, ensure};
-use nilas::modes::{Calibration, ModeSet, ModelWriter, Process};
-use std::ops::RangeInclusive;
+use nilas::modes::{ModeSet, ModelWriter};
 use std::path::PathBuf;
-
-pub const CUTOFFS: RangeInclusive<i64> = 2..=65;
-const USUAL_CUTOFF: u16 = 17;
 
 /// The variables that are looked for, best first.
 const USUAL_NAMES: [&[&str]; 7] = [
@@ -43,83 +41,10 @@ pub struct Args {
     #[arg(long, value_name = "U,V|PSI", value_delimiter = ',')]
     lower_variables: Vec<String>,
     /// Keep the modes with fewer waves than this across the box [default: 17, or what the grid resolves]
-    #[arg(long, value_parser = clap::value_parser!(u16).range(CUTOFFS))]
+    #[arg(long, value_name = "WAVES", value_parser = clap::value_parser!(u16).range(CUTOFFS))]
     cutoff: Option<u16>,
     #[command(flatten)]
-    region: super::frames::Region,
-}
-
-/// One layer's modes at even times, with NaN in gaps.
-pub struct Series {
-    times: usize,
-    /// Time fastest.
-    values: Vec<[f32; 2]>,
-}
-
-impl Series {
-    pub fn new(set: ModeSet, times: usize) -> Self {
-        Self { times, values: vec![[f32::NAN; 2]; set.len() * times] }
-    }
-
-    pub fn record(&mut self, time: usize, modes: &[[f64; 2]]) {
-        for (series, mode) in self.values.chunks_exact_mut(self.times).zip(modes) {
-            series[time] = mode.map(|part| part as f32);
-        }
-    }
-
-    pub fn mode(&self, index: usize) -> Vec<[f64; 2]> {
-        let series = &self.values[index * self.times..][..self.times];
-        series.iter().map(|value| value.map(f64::from)).collect()
-    }
-}
-
-/// The modes fitted so far.
-#[derive(Default)]
-pub struct OceanFit {
-    processes: Vec<([i32; 2], Process)>,
-    fitted: Fitted,
-    constant: usize,
-}
-
-impl OceanFit {
-    /// Fits one process, for all of `wavenumbers`, to the series of one layer or of two.
-    pub fn add(
-        &mut self,
-        calibration: &Calibration,
-        wavenumbers: &[[i32; 2]],
-        layers: &[Vec<[f64; 2]>],
-    ) -> Result<()> {
-        let [kx, ky] = wavenumbers[0];
-        let name = format!("({kx}, {}{ky})", if wavenumbers.len() > 1 { "±" } else { "" });
-        let fits = match layers {
-            [upper, lower] => calibration.fit_layers(upper, lower).map(Vec::from),
-            _ => calibration.fit_complex(&layers[0]).map(|fit| vec![fit]),
-        };
-        let Some(fits) = unless_constant(fits, &name)? else {
-            self.constant += wavenumbers.len();
-            return Ok(());
-        };
-        self.processes.extend(wavenumbers.iter().map(|&k| (k, fits[0].process)));
-        self.fitted.modes.extend([name.clone(), name + " lower"].into_iter().zip(fits));
-        Ok(())
-    }
-
-    pub fn write(
-        mut self,
-        origin: String,
-        box_m: f64,
-        writer: &mut ModelWriter<String>,
-    ) -> Result<Fitted> {
-        ensure!(!self.processes.is_empty(), "the ocean is constant, so there is nothing to fit");
-        self.processes.sort_by_key(|(wavenumber, _)| *wavenumber);
-        writer.comment(&origin)?;
-        writer.ocean(box_m, self.processes)?;
-        if self.constant > 0 {
-            let note = format!("{} modes are constant in a layer and were left out", self.constant);
-            self.fitted.notes.push(note);
-        }
-        Ok(Fitted { origin, unit: "m²/s", ..self.fitted })
-    }
+    region: Region,
 }
 
 impl Args {

@@ -1,8 +1,9 @@
 //! An ocean from a run of the two-layer model.
 
-use super::ocean::{CUTOFFS, OceanFit, Series};
-use super::{DAY, Fitted, KM};
+use super::Fitted;
+use super::modes::{CUTOFFS, MOST_SAMPLES, OceanFit, Series, USUAL_CUTOFF};
 use crate::output::progress;
+use crate::units::{DAY, KM};
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressBar;
 use nilas::modes::{ModeSet, ModelWriter};
@@ -12,8 +13,6 @@ use nilas::qg::{Layer, Qg, QgConfig};
 const NOISE_AT_64: f64 = 2.0 / DAY;
 /// The last tenth of the spin-up runs on the full grid.
 const SETTLING_SHARE: u32 = 10;
-/// Days times modes: 800 MB of samples.
-const MOST_SAMPLES: usize = 50_000_000;
 /// Below this rms speed the eddies have died out, m/s.
 const STILL: f64 = 1e-6;
 
@@ -28,14 +27,14 @@ pub struct Args {
     #[arg(long, value_name = "DAYS", default_value_t = 3000, value_parser = clap::value_parser!(u32).range(..=1_000_000))]
     spin_up_days: u32,
     /// Keep the modes with fewer waves than this across the box
-    #[arg(long, default_value_t = 17, value_parser = clap::value_parser!(u16).range(CUTOFFS))]
+    #[arg(long, value_name = "WAVES", default_value_t = USUAL_CUTOFF, value_parser = clap::value_parser!(u16).range(CUTOFFS))]
     cutoff: u16,
     /// The seed of the starting noise
     #[arg(long, default_value_t = 0)]
     seed: u64,
     /// Grid points along each side
     #[arg(long, value_name = "POINTS", default_value_t = 128)]
-    grid: usize,
+    grid_points: usize,
     /// Time steps in a day
     #[arg(long, value_name = "STEPS", default_value_t = 96, value_parser = clap::value_parser!(u32).range(1..=86_400))]
     steps_per_day: u32,
@@ -64,7 +63,7 @@ pub struct Args {
 
 impl Args {
     fn config(&self) -> Result<QgConfig> {
-        let mut config = QgConfig::square(self.grid);
+        let mut config = QgConfig::square(self.grid_points);
         (config.length_x, config.length_y) = (self.box_km * KM, self.box_km * KM);
         config.step = DAY / f64::from(self.steps_per_day);
         let physics = &mut config.parameters;
@@ -81,8 +80,8 @@ impl Args {
         config.check().context("the QG model's settings, in SI units")?;
         // Beyond a third of the grid, the model's filter shapes the modes.
         ensure!(
-            3 * usize::from(self.cutoff - 1) <= self.grid,
-            "--cutoff {} needs a --grid of at least {}",
+            3 * usize::from(self.cutoff - 1) <= self.grid_points,
+            "--cutoff {} needs --grid-points of at least {}",
             self.cutoff,
             3 * (self.cutoff - 1)
         );
@@ -101,7 +100,7 @@ impl Args {
 
     fn spin_up(&self, ocean: &mut Qg<'_, f32>, bar: &ProgressBar) -> Result<()> {
         let mut config = *ocean.config();
-        (config.nx, config.ny) = (self.grid / 2, self.grid / 2);
+        (config.nx, config.ny) = (self.grid_points / 2, self.grid_points / 2);
         if config.nx < 48 || config.check().is_err() {
             config = *ocean.config();
         }
@@ -143,7 +142,7 @@ impl Args {
             "{} days of a {}² QG run, after {} days of spin-up, with {} steps a day and seed {}.\n\
              Ld {} km, depth ratio {}, flows {} and {} km/day, drags {:e} /km and {} /day.",
             self.days,
-            self.grid,
+            self.grid_points,
             self.spin_up_days,
             self.steps_per_day,
             self.seed,

@@ -1,13 +1,19 @@
 //! The table of how each mode was matched.
 
-use super::{DAY, Fitted};
+use super::Fitted;
 use crate::output::progress;
+use crate::units::DAY;
 use anyhow::Result;
 use nilas::modes::{Fit, NoiseKind};
 use std::fmt::Write;
 
 /// A run's variance this far from its series', as a share of it, earns a warning.
 const ASTRAY: f64 = 0.1;
+/// Of the columns after the variance.
+const HEADINGS: [&str; 2] = [
+    "  model /  damping frequency    acf kurtosis kurtosis    cdf",
+    "   series     /day   rad/day  error   series    model  error  noise",
+];
 const LEGEND: &str = "\
 The model columns are measured on a long run of the fitted mode. `acf error` is the rms distance
 between the autocorrelations, and `cdf error` the largest between the distribution functions.
@@ -15,29 +21,9 @@ between the autocorrelations, and `cdf error` the largest between the distributi
 
 pub fn describe(fitted: &Fitted) -> Result<String> {
     let mut text = format!("{}\n\n", fitted.origin);
-    writeln!(
-        text,
-        "{:16}{:>10} {:>9} {:>8} {:>9} {:>6} {:>8} {:>8} {:>6}\n\
-         {:16}{:>10} {:>9} {:>8} {:>9} {:>6} {:>8} {:>8} {:>6}  noise",
-        "",
-        "variance",
-        "model /",
-        "damping",
-        "frequency",
-        "acf",
-        "kurtosis",
-        "kurtosis",
-        "cdf",
-        "mode",
-        format!("({})²", fitted.unit),
-        "series",
-        "/day",
-        "rad/day",
-        "error",
-        "series",
-        "model",
-        "error",
-    )?;
+    let unit = format!("({})²", fitted.unit);
+    writeln!(text, "{:16}{:>10} {}", "", "variance", HEADINGS[0])?;
+    writeln!(text, "{:16}{unit:>10} {}", "mode", HEADINGS[1])?;
     let mut astray = Vec::new();
     let bar = progress(fitted.modes.len() as u64, "Checking");
     for (name, fit) in bar.wrap_iter(fitted.modes.iter()) {

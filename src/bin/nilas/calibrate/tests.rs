@@ -1,6 +1,7 @@
 //! The command on files made from known models.
 
 use super::*;
+use crate::units::{DAY, HOUR};
 use clap::Parser;
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteOptions};
 use nilas::modes::{Integrator, IntegratorConfig, ModeSet, Modes};
@@ -153,7 +154,7 @@ fn a_gridded_wind_gives_back_its_model_and_trends_do_not_count() {
     let field = |v: &[f64], x: f64, y: f64| {
         v[0] + v[1] * x.cos() + v[2] * x.sin() + v[3] * y.cos() + v[4] * y.sin()
     };
-    let history = history(Modes::wind(Model::builtin()), 4.0 * 3600.0, 8000);
+    let history = history(Modes::wind(Model::builtin()), 4.0 * HOUR, 8000);
     let fitted = |slope: f64, flags: &str| {
         let u = |values: &[f64], x: f64, y| {
             field(values, x, y) + slope * values[5] * (x - TAU * 3.5 / 8.0)
@@ -178,14 +179,14 @@ fn a_point_series_gives_the_mean_wind_or_a_clear_refusal() {
     let folder = TempDir::new().unwrap();
     let write = |history: &[Vec<f64>]| {
         let line = |(step, values): (usize, &Vec<f64>)| {
-            let time = crate::input::time::format(step as f64 * 21_600.0);
+            let time = crate::input::time::format(step as f64 * 6.0 * HOUR);
             format!("{time},{},{}\n", values[0] + 3.0, values[5])
         };
         let lines: String = history.iter().enumerate().map(line).collect();
         std::fs::write(folder.path().join("input"), format!("time,u_wind,v_wind\n{lines}"))
             .unwrap();
     };
-    let history = history(Modes::wind(Model::builtin()), 21_600.0, 8000);
+    let history = history(Modes::wind(Model::builtin()), 6.0 * HOUR, 8000);
     write(&history);
     let (report, text) = command(&folder, "wind FILE --noise spekf").unwrap();
     assert_row(&text, "wind u 0 0", [20.25, 0.7, 0.0]);
@@ -199,15 +200,14 @@ fn a_point_series_gives_the_mean_wind_or_a_clear_refusal() {
 #[test]
 fn a_qg_run_gives_mirrored_modes_of_both_layers() {
     let folder = TempDir::new().unwrap();
-    let small =
-        "qg --grid 32 --box-km 100 --steps-per-day 48 --spin-up-days 50 --days 100 --cutoff 3";
+    let small = "qg --grid-points 32 --box-km 100 --steps-per-day 48 --spin-up-days 50 --days 100 --cutoff 3";
     let (_, text) = command(&folder, &format!("{small} --least-decorrelations 0")).unwrap();
     let model = Model::parse(&text).unwrap();
     assert!(model.has_lower_layer() && model.box_m() == 100e3);
     assert_eq!(row(&text, "ocean 2 -1"), row(&text, "ocean 2 1"));
     assert!(row(&text, "ocean 0 2")[2].abs() < 1e-9 && row(&text, "ocean 2 0")[2] < 0.0);
     assert!(refusal(&folder, small).contains("more --days"));
-    assert!(refusal(&folder, "qg --grid 32").contains("--grid of at least 48"));
+    assert!(refusal(&folder, "qg --grid-points 32").contains("--grid-points of at least 48"));
     assert!(refusal(&folder, "qg --depth-ratio -1").contains("depth_ratio"));
     assert!(refusal(&folder, "qg --steps-per-day 1").contains("--steps-per-day"));
 }

@@ -2,8 +2,9 @@
 
 use super::frames::{Frames, Region};
 use super::{Fitted, short_name, unless_constant};
-use crate::input::options::Options;
+use crate::input::options::{Format, Naming, Options, naming};
 use crate::input::wind::{self, Wind};
+use crate::units::HOUR;
 use anyhow::{Context, Result};
 use nilas::modes::{Calibration, ModelWriter, Process};
 use std::path::PathBuf;
@@ -19,8 +20,11 @@ pub struct Args {
     pub file: PathBuf,
     #[command(flatten)]
     region: Region,
-    #[command(flatten)]
-    reading: Options,
+    /// Name a column or variable, such as u_wind=U (repeatable)
+    #[arg(long, value_name = "MEANING=HEADER", value_parser = naming)]
+    wind_column: Vec<Naming>,
+    #[command(flatten, next_help_heading = "Reading tables")]
+    format: Format,
 }
 
 /// One component at even times, with NaN in gaps.
@@ -36,7 +40,7 @@ fn extract(args: &Args, wind: &Wind, fitted: &mut Fitted) -> Result<([Component;
     let name = short_name(&args.file);
     let Some(grid) = wind.grid().filter(|grid| grid.x.len() >= 3 && grid.y.len() >= 3) else {
         let series = wind.series()?;
-        let hours = (series.step / 3600.0) as f32;
+        let hours = (series.step / HOUR) as f32;
         let samples = series.values.iter().filter(|value| !value[0].is_nan()).count();
         fitted.origin = format!("The wind of {name}: {samples} samples {hours} h apart.");
         fitted
@@ -97,7 +101,8 @@ fn fit_component(
 }
 
 pub fn fit(args: &Args, common: &super::Args, writer: &mut ModelWriter<String>) -> Result<Fitted> {
-    let wind = wind::read(&args.file, &args.reading)?;
+    let (wind_column, format) = (args.wind_column.clone(), args.format.clone());
+    let wind = wind::read(&args.file, &Options { wind_column, format, ..Options::default() })?;
     let mut fitted = Fitted { unit: "m/s", notes: wind.warnings.clone(), ..Fitted::default() };
     let mut fit = || {
         let (components, step_s) = extract(args, &wind, &mut fitted)?;

@@ -1,7 +1,7 @@
 //! A study's figure, as SVG.
 
-use crate::settings::KM;
 use crate::synthetic::BOX_M;
+use crate::units::KM;
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;

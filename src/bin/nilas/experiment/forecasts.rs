@@ -1,9 +1,8 @@
 //! Studies of how the sightings are assimilated: the ensemble, the forecast model and the filter.
 
-use super::Findings;
 use super::lab::{Case, Lab, SKILL, skill};
 use super::network::{MOST_FLOES, by_floes, skill_curves};
-use super::standard::KM_PER_DAY;
+use super::{Findings, TO_KM_PER_DAY};
 use crate::settings::{Filter, Forecast, LowerLayer};
 use crate::synthetic::{Fleet, Ocean, simulate};
 use anyhow::{Context, Result};
@@ -181,7 +180,7 @@ pub fn wrong_physics(lab: &Lab) -> Result<Findings> {
     let measures = [&[("true_km_per_day", 1)], &SKILL[..]].concat();
     let mut table = lab.tabulate(&["truth", "forecast"], &measures, &cases, |trial, truth| {
         let scores = trial.run(truth)?.upper;
-        Ok([vec![scores.true_speed() * KM_PER_DAY], skill(&scores)].concat())
+        Ok([vec![scores.true_speed() * TO_KM_PER_DAY], skill(&scores)].concat())
     })?;
     table.add_gain_over("gain", "speed_corr", 1, FORECASTS[0].0);
     let panels = vec![vec![table.dots("gain", "speed correlation: QG forecast less stochastic")]];

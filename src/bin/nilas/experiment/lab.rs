@@ -5,8 +5,8 @@ use crate::output::progress;
 use crate::settings::{Filter, Forecast, Setup};
 use crate::synthetic::skill::Scores;
 use crate::synthetic::{Fleet, Ocean, Period, QgState, Resolution, Truth, simulate};
-use crate::twin::output_hours;
 use crate::twin::trial::Trial;
+use crate::units::DAY;
 use anyhow::{Result, ensure};
 use nilas::qg::QgParameters;
 use rayon::prelude::*;
@@ -60,7 +60,10 @@ fn cached<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T>
 
 impl Lab {
     pub fn new(mut setup: Setup, seeds: usize, is_quick: bool) -> Result<Self> {
-        ensure!(output_hours(&setup)? == 24, "the studies choose their own --output-hours");
+        ensure!(
+            setup.schedule()?.output_interval_s == DAY,
+            "the studies choose their own output times: remove [output] every_hours"
+        );
         let ensemble = &mut setup.settings.ensemble;
         // Whole runs share the threads better than the members of one run would.
         let threads = ensemble.threads.replace(1);

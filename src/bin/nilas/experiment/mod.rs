@@ -11,9 +11,10 @@ mod table;
 #[cfg(test)]
 mod tests;
 
-use crate::output::Destination;
-use crate::settings::Flags;
-use crate::twin::count;
+use crate::bounded::count;
+use crate::output::{Destination, print};
+use crate::settings::MethodFlags;
+use crate::units::{DAY, KM};
 use anyhow::{Context, Result};
 use clap::ValueEnum;
 use figure::Panel;
@@ -21,6 +22,9 @@ use lab::Lab;
 use std::io::Write;
 use std::path::PathBuf;
 use table::Table;
+
+/// Turns m/s into the km/day of the tables and figures.
+const TO_KM_PER_DAY: f64 = DAY / KM;
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Name {
@@ -69,7 +73,7 @@ pub struct Args {
     #[arg(long)]
     quick: bool,
     #[command(flatten)]
-    flags: Flags,
+    flags: MethodFlags,
 }
 
 /// What a study found.
@@ -112,7 +116,7 @@ pub fn run(args: &Args) -> Result<()> {
     for name in names {
         let word = name.word();
         let [csv, svg] = ["csv", "svg"].map(|kind| format!("{word}.{kind}"));
-        let mut destination = Destination::for_files(&args.out, &[&csv, &svg], &inputs)?;
+        let mut destination = Destination::new(&args.out, &[&csv, &svg], &inputs)?;
         let Findings { table, detail, panels } = name.study()(&lab).context(word.clone())?;
         table.write_csv(destination.stage(&csv)?)?;
         if let Some((ending, detail)) = detail {
@@ -125,13 +129,8 @@ pub fn run(args: &Args) -> Result<()> {
             1 => "one seed".into(),
             _ => format!("mean ± standard error over {seeds} seeds"),
         };
-        // The files are in place by now, so a reader that has closed the pipe is no failure.
-        let _ = writeln!(
-            std::io::stdout(),
-            "{word}: {over}{form}\n\n{table}\nWrote {} and {}\n",
-            args.out.join(csv).display(),
-            args.out.join(svg).display()
-        );
+        let [csv, svg] = [csv, svg].map(|name| args.out.join(name).display().to_string());
+        print(&format!("{word}: {over}{form}\n\n{table}\nWrote {csv} and {svg}\n\n"));
     }
     Ok(())
 }

@@ -6,6 +6,7 @@ use super::{Findings, Table};
 use crate::synthetic::skill::{Scores, mean_and_error};
 use crate::synthetic::{Cloud, Fleet, Truth, Wind};
 use crate::twin::trial::Trial;
+use crate::units::KM;
 use anyhow::Result;
 
 /// The most floes in any study of their number.
@@ -126,7 +127,7 @@ pub fn collisions(lab: &Lab) -> Result<Findings> {
     let mut cases = Vec::new();
     for ((floes, [least, greatest]), [colliding, free]) in sizes.iter().zip(truths.as_chunks().0) {
         let (name, mut trial) =
-            (format!("{floes} of {}–{} km", least / 1e3, greatest / 1e3), lab.trial());
+            (format!("{floes} of {}–{} km", least / KM, greatest / KM), lab.trial());
         let counts: Vec<_> = colliding.iter().map(|truth| trial.survey.free_floes(truth)).collect();
         cases.push(Case::new(&[&name, &"colliding"], colliding, trial.clone()));
         trial.survey.most_floes = (mean_and_error(&counts).0.round() as usize).max(1);

@@ -2,10 +2,11 @@
 
 use super::Findings;
 use super::lab::{Case, Lab};
-use crate::settings::{HOUR, Noise};
+use crate::settings::Noise;
 use crate::synthetic::skill::{Skill, in_extremes};
 use crate::synthetic::{Fleet, Period, Truth, WIND_MEANS, Wind};
 use crate::twin::trial::Trial;
+use crate::units::HOUR;
 use anyhow::Result;
 use nilas::modes::{Calibration, ModelWriter};
 

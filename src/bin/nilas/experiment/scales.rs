@@ -1,13 +1,12 @@
 //! The ocean and the filter's skill, wavenumber by wavenumber.
 
 use super::lab::{Case, Lab};
-use super::standard::KM_PER_DAY;
-use super::{Findings, Table};
-use crate::settings::DAY;
+use super::{Findings, TO_KM_PER_DAY, Table};
 use crate::synthetic::fourier::Grid;
 use crate::synthetic::skill::Skill;
 use crate::synthetic::{Fleet, Truth};
 use crate::twin::trial::Trial;
+use crate::units::DAY;
 use anyhow::Result;
 use nilas::modes::ModeSet;
 
@@ -24,7 +23,7 @@ fn mean_spectra(truth: &Truth) -> Vec<Vec<f64>> {
     let energy_below = |end: usize| (0..end).map(|shell| mean(shell, 0)).sum::<f64>();
     let row = |shell| {
         let share = energy_below(shell + 1) / energy_below(spectra[0].len());
-        vec![mean(shell, 0) * KM_PER_DAY.powi(2), mean(shell, 1) * DAY * DAY, share]
+        vec![mean(shell, 0) * TO_KM_PER_DAY.powi(2), mean(shell, 1) * DAY * DAY, share]
     };
     (1..=SPECTRUM_SHELLS).map(row).collect()
 }

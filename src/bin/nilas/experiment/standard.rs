@@ -2,16 +2,14 @@
 
 use super::figure::{Lines, Map, Mark, Panel, Series};
 use super::lab::{Case, Lab};
-use super::{Findings, Table};
-use crate::settings::{DAY, KM};
+use super::{Findings, TO_KM_PER_DAY, Table};
 use crate::synthetic::skill::{Skill, magnitudes};
 use crate::synthetic::{BOX_M, Truth};
 use crate::twin::trial::{Scored, Trial, fields_at};
+use crate::units::{DAY, KM};
 use anyhow::Result;
 use nilas::modes::ModeSet;
 
-/// From m/s to km/day.
-pub const KM_PER_DAY: f64 = DAY / KM;
 /// Four of the ocean's most energetic modes.
 const MODES: [[i32; 2]; 4] = [[2, 0], [3, 0], [2, 1], [3, 1]];
 /// The names and the indices of two of the wind's values.
@@ -55,8 +53,9 @@ pub fn maps(scored: &Scored, truth: &Truth, day: usize, hidden: &[usize]) -> Vec
     let (ocean, points) = (&scored.results.ocean, scored.results.ocean.x.len());
     let [estimate, spread] = fields_at(&ocean.upper, day, points);
     let [u, v] = truth.layers(24 * day)[0].velocity(&scored.grid());
-    let in_km_per_day =
-        |fields| Vec::from_iter(magnitudes(fields).iter().map(|speed| speed * KM_PER_DAY as f32));
+    let in_km_per_day = |fields| {
+        Vec::from_iter(magnitudes(fields).iter().map(|speed| speed * TO_KM_PER_DAY as f32))
+    };
     let [actual, estimate, spread] = [[&u[..], &v], estimate, spread].map(in_km_per_day);
     let [fastest, widest] =
         [&actual, &spread].map(|field| field.iter().copied().fold(0.0, f32::max));
@@ -81,7 +80,7 @@ fn floe_quantities(trial: &Trial, scored: &Scored, truth: &Truth) -> [Quantity; 
     for (sighting, row) in trial.survey.sightings(truth).iter().zip(&scored.results.rows) {
         let Some(estimate) = row.estimate else { continue };
         let (hour, actual) = (sighting.hour, truth.floes[sighting.floe].path[sighting.hour]);
-        let speeds = [estimate.velocity[0], actual.velocity[0]].map(|u| u * KM_PER_DAY);
+        let speeds = [estimate.velocity[0], actual.velocity[0]].map(|u| u * TO_KM_PER_DAY);
         let spins = [estimate.spin.unwrap_or(0.0), actual.spin].map(|spin| spin * DAY);
         for (quantity, values) in quantities.iter_mut().zip([speeds, spins]) {
             quantity.series[sighting.floe].push(Pair { hour, values });
@@ -99,7 +98,7 @@ fn measure(trial: &Trial, truth: &Truth) -> Result<(Scored, Vec<Quantity>)> {
         let pairs = oceans.iter().map(|(hour, estimate)| Pair {
             hour: *hour,
             values: [estimate, &truth.layers(*hour)[0]]
-                .map(|psi| psi.mode(mode)[0] * KM_PER_DAY / KM),
+                .map(|psi| psi.mode(mode)[0] * TO_KM_PER_DAY / KM),
         });
         Quantity {
             name: format!("Re ψ ({}, {}), km²/day", mode[0], mode[1]),
@@ -126,9 +125,9 @@ pub fn standard(lab: &Lab) -> Result<Findings> {
         vec![skill.correlation(), skill.rmse(), unit * skill.error(), unit * spread]
     };
     let scores = runs.iter().map(|run| run.0.upper);
-    let speeds = scores.clone().map(|scores| row(scores.speed, KM_PER_DAY, f64::NAN));
+    let speeds = scores.clone().map(|scores| row(scores.speed, TO_KM_PER_DAY, f64::NAN));
     table.push(vec!["ocean speed, km/day".into()], speeds);
-    let components = scores.map(|scores| row(scores.components, KM_PER_DAY, scores.spread()));
+    let components = scores.map(|scores| row(scores.components, TO_KM_PER_DAY, scores.spread()));
     table.push(vec!["ocean u and v, km/day".into()], components);
     let (first, quantities) = &runs[0];
     for (index, quantity) in quantities.iter().enumerate() {

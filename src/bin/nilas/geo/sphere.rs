@@ -1,6 +1,8 @@
 //! Points on the globe as vectors, for which poles and the date line are nothing special.
 
 const EARTH_RADIUS_M: f64 = 6_371_000.0;
+/// Along a meridian.
+pub const METRES_PER_DEGREE: f64 = 111_195.0;
 
 /// The same longitude, from −180° up to 180°.
 pub fn wrap_longitude(longitude: f64) -> f64 {

@@ -5,10 +5,11 @@
 //! the line, the value and the fix.
 
 pub mod gridded;
-pub mod limits;
+mod limits;
 mod netcdf;
 pub mod options;
-pub mod outlines;
+mod outlines;
+mod sources;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -17,6 +18,8 @@ pub mod time;
 pub mod toml;
 pub mod tracks;
 pub mod wind;
+
+pub use sources::Sources;
 
 /// The value below which `share` of the values lie, rounding down to one of them. NaN is left out.
 fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> Option<f64> {

@@ -1,5 +1,7 @@
 //! The flags that say how to read files.
 
+use crate::bounded::within;
+
 /// How to read the input files, where they do not say so themselves.
 #[derive(clap::Args, Clone, Debug, Default)]
 #[command(next_help_heading = "Reading files")]
@@ -14,6 +16,26 @@ pub struct Options {
     /// Name a column or variable of the wind, such as u_wind=U
     #[arg(long, value_name = "MEANING=HEADER", value_parser = naming)]
     pub wind_column: Vec<Naming>,
+    #[command(flatten)]
+    pub format: Format,
+    /// The map projection of x and y, such as EPSG:3413 [default: recognised from the columns]
+    #[arg(long, value_name = "CODE")]
+    pub crs: Option<String>,
+    /// The latitude of tracks whose x and y are on no map, negative in the south
+    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, conflicts_with = "crs")]
+    #[arg(value_parser = within(-90.0, 90.0))]
+    pub latitude_deg: Option<f64>,
+    /// The pixel of areas and axes that have no unit [default: 250 for Ice Floe Tracker tables]
+    #[arg(long, value_name = "METRES", value_parser = within(1e-3, 1e5))]
+    pub pixel_m: Option<f64>,
+    /// Set aside, as wild, fixes that would need a faster drift [default: 2]
+    #[arg(long, value_name = "SPEED", value_parser = within(1e-3, 1e3))]
+    pub max_drift_m_per_s: Option<f64>,
+}
+
+/// How any table is written, where it does not say so itself.
+#[derive(clap::Args, Clone, Debug, Default)]
+pub struct Format {
     /// Leave a column unread (repeatable)
     #[arg(long, value_name = "HEADER")]
     pub ignore_column: Vec<String>,
@@ -32,18 +54,6 @@ pub struct Options {
     /// The decimal mark in numbers such as 1,234 [default: as in the file's other numbers]
     #[arg(long, value_enum, ignore_case = true)]
     pub decimal_mark: Option<DecimalMark>,
-    /// The map projection of x and y, such as EPSG:3413 [default: recognised from the columns]
-    #[arg(long, value_name = "CODE")]
-    pub crs: Option<String>,
-    /// The latitude of tracks whose x and y are on no map, negative in the south
-    #[arg(long, value_name = "DEGREES", allow_negative_numbers = true, conflicts_with = "crs")]
-    pub latitude_deg: Option<f64>,
-    /// The pixel of areas and axes that have no unit [default: 250 for Ice Floe Tracker tables]
-    #[arg(long, value_name = "METRES")]
-    pub pixel_m: Option<f64>,
-    /// Set aside, as wild, fixes that would need a faster drift [default: 2]
-    #[arg(long, value_name = "SPEED")]
-    pub max_drift_m_per_s: Option<f64>,
 }
 
 /// The user's word that the column `header` is what we would call `meaning`.
@@ -53,7 +63,7 @@ pub struct Naming {
     pub header: String,
 }
 
-pub(super) fn naming(text: &str) -> Result<Naming, String> {
+pub fn naming(text: &str) -> Result<Naming, String> {
     match text.split_once('=').map(|(meaning, header)| (meaning.trim(), header.trim())) {
         Some((meaning, header)) if !meaning.is_empty() && !header.is_empty() => {
             Ok(Naming { meaning: meaning.into(), header: header.into() })

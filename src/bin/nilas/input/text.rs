@@ -14,13 +14,13 @@ pub(super) struct Decoded {
     pub guessed: bool,
 }
 
-/// Reads a settings, model or other small file as text with `\n` line ends. `encoding` names the
-/// code page of a file that is not Unicode.
-pub fn read(path: &Path, encoding: Option<&str>) -> Result<String> {
-    let decoded = load(path, encoding, limits::DOCUMENT_BYTES);
+/// Reads a settings or model file as text with `\n` line ends.
+pub fn read(path: &Path) -> Result<String> {
+    let decoded = load(path, None, limits::DOCUMENT_BYTES);
     Ok(decoded.with_context(|| path.display().to_string())?.text)
 }
 
+/// `encoding` names the code page of a file that is not Unicode.
 pub(super) fn load(path: &Path, encoding: Option<&str>, most_bytes: u64) -> Result<Decoded> {
     ensure!(!path.is_dir(), "this is a folder, not a file");
     let file = std::fs::File::open(path).context("cannot open it")?;
@@ -38,7 +38,7 @@ pub(super) fn load(path: &Path, encoding: Option<&str>, most_bytes: u64) -> Resu
     decode(bytes, encoding)
 }
 
-pub(super) fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<Decoded> {
+fn decode(bytes: Vec<u8>, label: Option<&str>) -> Result<Decoded> {
     refuse_other_formats(&bytes)?;
     let named = label.map(encoding_named).transpose()?;
     let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);

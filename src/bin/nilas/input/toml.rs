@@ -1,4 +1,4 @@
-//! Settings and model files.
+//! Settings files: TOML, read forgivingly.
 
 use super::text::{closest, fold, line_at, quote};
 use anyhow::{Result, anyhow};

@@ -1,12 +1,13 @@
 //! Small results for the writers' tests.
 
 use super::*;
+use crate::fate::{Fate, SetAside};
 use crate::geo::Frame;
+use crate::units::DAY;
 use std::f64::consts::{PI, TAU};
 
 /// 2014-04-27 12:00 UTC.
 pub const START: f64 = 1_398_600_000.0;
-pub const DAY: f64 = 86_400.0;
 
 /// A layer of `values` numbers per field, rising from `first` (m/s) so that none repeats.
 pub fn layer(values: usize, first: f32) -> Layer {
@@ -46,18 +47,17 @@ pub fn twin() -> Results {
                 estimate: Some(estimate),
                 innovation: Some([300.0, -400.0]),
                 innovation_std: Some([200.0, 800.0]),
-                used: true,
-                fate: "used",
+                fate: Fate::Used,
             },
             TrackRow {
                 line: 3,
                 time,
                 floe: Some(1),
                 observed: Some([2500.0, 500.0]),
-                fate: "outlier",
+                fate: Fate::Outlier,
                 ..TrackRow::default()
             },
-            TrackRow { line: 5, fate: "no time", ..TrackRow::default() },
+            TrackRow { line: 5, fate: Fate::SetAside(SetAside::NoTime), ..TrackRow::default() },
         ],
         floes: vec![
             FloeShape {

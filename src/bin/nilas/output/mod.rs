@@ -1,26 +1,26 @@
-//! The files that the command writes, and its progress bar.
+//! The files that the command writes, and what it prints.
 
 mod destination;
 #[cfg(test)]
 mod example;
 mod ocean;
 mod place;
-mod progress;
 mod report;
 mod results;
 mod summary;
+mod terminal;
 mod time;
 mod tracks;
 
-pub use destination::{Destination, write_file};
-pub use progress::progress;
+pub use destination::{Destination, SingleFile};
 pub use results::{Cycle, Estimate, FloeShape, Layer, Ocean, Results, TrackRow, Truth};
+pub use terminal::{Line, announce, print, progress, warn};
 
 const OCEAN_FILE: &str = "ocean.nc";
 const TRACKS_FILE: &str = "tracks.csv";
 const SUMMARY_FILE: &str = "summary.json";
 const REPORT_FILE: &str = "report.html";
-const RESULT_FILES: [&str; 4] = [OCEAN_FILE, TRACKS_FILE, SUMMARY_FILE, REPORT_FILE];
+pub const RESULT_FILES: [&str; 4] = [OCEAN_FILE, TRACKS_FILE, SUMMARY_FILE, REPORT_FILE];
 
 /// The program and its version, as the files record it.
 const SOURCE: &str = concat!("nilas ", env!("CARGO_PKG_VERSION"));
@@ -29,13 +29,19 @@ const SOURCE: &str = concat!("nilas ", env!("CARGO_PKG_VERSION"));
 const FORMAT_VERSION: i32 = 1;
 
 impl Results {
-    /// Stages the four result files; the caller commits them.
-    pub fn stage(&self, destination: &mut Destination) -> anyhow::Result<()> {
+    /// Stages the four result files on up to so many `threads`; the caller commits them.
+    pub fn stage(&self, destination: &mut Destination, threads: usize) -> anyhow::Result<()> {
         self.check()?;
-        ocean::write(self, destination.stage(OCEAN_FILE)?)?;
-        tracks::write(self, destination.stage(TRACKS_FILE)?)?;
-        summary::write(self, destination.stage(SUMMARY_FILE)?)?;
-        report::write(self, destination.stage(REPORT_FILE)?)
+        // The first two take about as long as the last two.
+        destination.stage_together(
+            threads,
+            &[
+                (OCEAN_FILE, &|out| ocean::write(self, out)),
+                (TRACKS_FILE, &|out| tracks::write(self, out)),
+                (SUMMARY_FILE, &|out| summary::write(self, out)),
+                (REPORT_FILE, &|out| report::write(self, out)),
+            ],
+        )
     }
 }
 
@@ -48,8 +54,8 @@ mod tests {
     fn inconsistent_results_leave_the_earlier_ones() {
         let folder = tempfile::tempdir().unwrap();
         let write = |results: &Results| {
-            let mut destination = Destination::new(folder.path(), &[])?;
-            results.stage(&mut destination)?;
+            let mut destination = Destination::new(folder.path(), &RESULT_FILES, &[])?;
+            results.stage(&mut destination, 2)?;
             destination.commit()
         };
         let contents = || RESULT_FILES.map(|name| fs::read(folder.path().join(name)).unwrap());

@@ -1,7 +1,9 @@
 //! What a run found. SI units and radians; times are Unix seconds.
 
+use crate::fate::Fate;
 use crate::geo::Frame;
 use anyhow::{Result, ensure};
+use std::collections::BTreeMap;
 
 /// Everything that the result files hold.
 pub struct Results {
@@ -83,10 +85,7 @@ pub struct TrackRow {
     pub innovation: Option<[f64; 2]>,
     /// The standard deviation that the filter expected of the innovation (m).
     pub innovation_std: Option<[f64; 2]>,
-    /// Whether the sighting informed the estimate.
-    pub used: bool,
-    /// Why it did or did not, such as "used", "first sighting", "estimate" or "outlier".
-    pub fate: &'static str,
+    pub fate: Fate,
 }
 
 /// A floe's estimated state.
@@ -141,6 +140,17 @@ impl Ocean {
 }
 
 impl Results {
+    /// How many rows have each fate, by its name.
+    pub fn fates(&self) -> BTreeMap<&'static str, usize> {
+        let mut counts = BTreeMap::new();
+        self.rows.iter().for_each(|row| *counts.entry(row.fate.name()).or_default() += 1);
+        counts
+    }
+
+    pub fn count(&self, fate: Fate) -> usize {
+        self.rows.iter().filter(|row| row.fate == fate).count()
+    }
+
     /// The id of the row's floe, or nothing.
     pub(super) fn id(&self, row: &TrackRow) -> &str {
         row.floe.map_or("", |floe| &self.floes[floe].id)

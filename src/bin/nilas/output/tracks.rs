@@ -4,11 +4,10 @@ use super::place::Place;
 use super::time::TimeFormat;
 use super::{Results, TrackRow};
 use crate::geo::Frame;
+use crate::geo::periodic::wrap_angle;
+use crate::units::DAY;
 use std::borrow::Cow;
-use std::f64::consts::{PI, TAU};
 use std::io::Write;
-
-const SECONDS_PER_DAY: f64 = 86_400.0;
 
 /// The numeric columns and their decimal places, in the order of [`numbers`].
 const NUMERIC_COLUMNS: [(&str, usize); 19] = [
@@ -49,8 +48,8 @@ pub fn write(results: &Results, out: &mut impl Write) -> anyhow::Result<()> {
             }
             table.write_field(&cell)?;
         }
-        let used = if row.used { "true" } else { "false" };
-        table.write_record([used, row.fate, &row.line.to_string()])?;
+        let used = if row.fate.is_used() { "true" } else { "false" };
+        table.write_record([used, row.fate.name(), &row.line.to_string()])?;
     }
     Ok(table.flush()?)
 }
@@ -95,9 +94,9 @@ fn numbers(row: &TrackRow, frame: &Frame) -> [Option<f64>; NUMERIC_COLUMNS.len()
         y_std,
         longitude,
         latitude,
-        estimate.and_then(|floe| Some(((floe.angle? + PI).rem_euclid(TAU) - PI).to_degrees())),
+        estimate.and_then(|floe| Some(wrap_angle(floe.angle?).to_degrees())),
         estimate.and_then(|floe| Some(floe.angle_std?.to_degrees())),
-        estimate.and_then(|floe| Some(floe.spin?.to_degrees() * SECONDS_PER_DAY)),
+        estimate.and_then(|floe| Some(floe.spin?.to_degrees() * DAY)),
         u,
         v,
         east,

@@ -1,7 +1,8 @@
 //! The region of a run, and the map from the tracks' frame to the engine's plane.
 
 use crate::input::tracks::Tracks;
-use crate::settings::{Forecast, KM, OutOfRange, Settings, Setup, Spectrum};
+use crate::settings::{Forecast, OutOfRange, Settings, Setup, Spectrum};
+use crate::units::KM;
 use anyhow::{Context, Result, ensure};
 use nilas::engine::Config;
 use serde::{Deserialize, Serialize};
@@ -118,8 +119,8 @@ impl Chart {
         })
     }
 
-    /// Settings as they hold in the user's hemisphere.
-    pub fn physical(&self, mut settings: Settings) -> Settings {
+    /// Settings in the engine's hemisphere from those in the user's, or the other way.
+    pub fn mirrored(&self, mut settings: Settings) -> Settings {
         for value in [&mut settings.floes.coriolis_per_s, &mut settings.floes.turning_angle_deg] {
             *value = value.map(|value| value * self.handedness);
         }

@@ -1,32 +1,36 @@
 //! Walks the engine through the stops of a plan.
 
 use super::chart::Chart;
+use super::forcing::Forcing;
 use super::plan::{Plan, Stop, Visit};
 use super::readout::{Readout, Subject};
-use super::resume::{Carried, Checkpoint, Header};
-use super::{Job, KnownWind};
-use crate::input::tracks::{self, Shape, Turn};
-use crate::output::{self, Cycle, FloeShape, Results, TrackRow};
-use crate::settings::{HOUR, Schedule};
-use anyhow::{Context, Result};
-use nilas::engine::{Engine, Fate, FloeId, Innovations, OceanId, Outcome, Sighting};
-use nilas::floe::{self, Field, Floe};
-use std::f64::consts::{PI, TAU};
-
-/// The spacing at which a wind is sampled, m, and the most samples along a side.
-const WIND_SPACING_M: f64 = 40e3;
-const MOST_WIND_POINTS: f64 = 33.0;
+use super::resume::{self, Carried, Checkpoint, Header};
+use super::{Job, shapes};
+use crate::fate::Fate;
+use crate::input::tracks::{Tracks, Turn};
+use crate::output::{self, Cycle, Results, TrackRow};
+use crate::settings::Schedule;
+use anyhow::Result;
+use nilas::engine::{self, Engine, FloeId, Innovations, OceanId, Outcome, Sighting};
+use nilas::floe::Floe;
 
 /// Results before their summary.
 pub struct Driven {
     pub results: Results,
     pub checkpoint: Option<Checkpoint>,
-    /// One for each of the results' cycles.
-    pub innovations: Vec<Innovations>,
-    /// How many angles and turns were used, and how many were outliers.
-    pub rotations: [usize; 2],
+    pub tally: Tally,
     /// How long a wind that was given had no value, s.
     pub windless_s: f64,
+}
+
+/// What the analyses did, beyond what the results hold.
+#[derive(Default)]
+pub struct Tally {
+    /// One for each of the results' cycles.
+    pub innovations: Vec<Innovations>,
+    /// Angles and turns.
+    pub rotations_used: usize,
+    pub rotation_outliers: usize,
 }
 
 /// A floe that the engine holds.
@@ -38,95 +42,74 @@ struct Held {
     turn: Option<Turn>,
 }
 
+impl Held {
+    fn resumed(floe: &Carried) -> Self {
+        let Carried { handle, has_size, visited_s, .. } = *floe;
+        Self { id: FloeId(handle), has_size, visited_s, turn: floe.turn() }
+    }
+
+    fn carried(self, name: &str) -> Carried {
+        let Self { id, has_size, visited_s, turn } = self;
+        let turn = turn.map(|turn| [turn.radians, turn.until]);
+        Carried { id: name.into(), handle: id.0, has_size, visited_s, turn }
+    }
+}
+
 struct Driver<'a, 'w> {
     engine: &'a mut Engine<'w>,
-    tracks: &'a tracks::Tracks,
+    tracks: &'a Tracks,
     chart: &'a Chart,
     schedule: &'a Schedule,
+    forcing: Option<Forcing<'a>>,
     /// In the engine's plane, for each floe of the tracks.
     shapes: Vec<Floe>,
+    /// Indexed as [`Visit::floe`].
     held: Vec<Option<Held>>,
     readout: Readout,
     cycles: Vec<Cycle>,
-    innovations: Vec<Innovations>,
-    rotations: [usize; 2],
-    windless_s: f64,
+    tally: Tally,
 }
 
-/// The engine's floe, and the outline that is drawn.
-fn shape(floe: &tracks::Floe, chart: &Chart, schedule: &Schedule) -> Result<(Floe, FloeShape)> {
-    let build = |shape| Floe::new(shape, floe.thickness_m.unwrap_or(schedule.thickness_m));
-    let (built, outline) = match floe.shape {
-        Shape::Point => (build(floe::Shape::Point)?, Vec::new()),
-        Shape::Ellipse { area_m2, axis_ratio } => {
-            let major = (area_m2 * axis_ratio / PI).sqrt();
-            let vertices = (0..24).map(|step| (f64::from(step) * TAU / 24.0).sin_cos());
-            let outline =
-                vertices.map(|(sine, cosine)| [major * cosine, major / axis_ratio * sine]);
-            (build(floe::Shape::Ellipse { area_m2, axis_ratio })?, outline.collect())
+fn fate_of(outcome: &Outcome, is_forecast: bool) -> Fate {
+    match outcome.position {
+        engine::Fate::Used if outcome.rotation == engine::Fate::Outlier => {
+            Fate::UsedWithoutRotation
         }
-        Shape::Polygon(ref vertices) => {
-            let mirrored: Vec<_> = vertices.iter().map(|&vertex| chart.vector(vertex)).collect();
-            let built = Floe::new(
-                floe::Shape::Polygon(&mirrored),
-                floe.thickness_m.unwrap_or(schedule.thickness_m),
-            )?;
-            let [x, y] = chart.vector(built.centroid_m());
-            (built, vertices.iter().map(|vertex| [vertex[0] - x, vertex[1] - y]).collect())
-        }
-    };
-    Ok((built, FloeShape { id: floe.id.clone(), outline }))
-}
-
-fn evenly([first, last]: [f64; 2], intervals: f64) -> Vec<f64> {
-    let inner =
-        (0..intervals as usize).map(|step| first + (last - first) * step as f64 / intervals);
-    inner.chain([last]).collect()
+        engine::Fate::Used => Fate::Used,
+        engine::Fate::Started => Fate::FirstSighting,
+        engine::Fate::Restarted => Fate::Restarted,
+        engine::Fate::Outlier => Fate::Outlier,
+        engine::Fate::Outside => Fate::OutsideRegion,
+        _ if is_forecast => Fate::Forecast,
+        _ => Fate::Estimate,
+    }
 }
 
 impl Driver<'_, '_> {
-    /// Forecasts to `time_s`, with the wind if it has a value throughout.
-    fn advance(&mut self, time_s: f64, wind: Option<KnownWind<'_>>) -> Result<()> {
-        let (start_s, chart) = (self.engine.time_s(), self.chart);
-        let Some(wind) = wind else {
-            return Ok(self.engine.advance(time_s, None)?);
+    fn advance(&mut self, stop: &Stop) -> Result<()> {
+        let Some(forcing) = &mut self.forcing else {
+            return Ok(self.engine.advance(stop.time_s, None)?);
         };
-        let [mut x, mut y] = chart.reach_m.map(|reach| {
-            let ends = chart.periodic_m.map_or([-reach, reach], |side| [0.0, side]);
-            let intervals =
-                ((ends[1] - ends[0]) / WIND_SPACING_M).ceil().min(MOST_WIND_POINTS - 1.0);
-            evenly(ends, intervals)
-        });
-        let times = evenly([start_s, time_s], ((time_s - start_s) / HOUR).ceil());
-        let places: Vec<_> =
-            y.iter().flat_map(|&y| x.iter().map(move |&x| chart.outward([x, y]))).collect();
-        let samples =
-            times.iter().flat_map(|&time| places.iter().map(move |&place| wind(time, place)));
-        let Some(mut samples) = samples.collect::<Option<Vec<_>>>() else {
-            self.windless_s += time_s - start_s;
-            return Ok(self.engine.advance(time_s, None)?);
-        };
-        // The engine is quicker under a wind that it knows to be uniform.
-        if samples.chunks(places.len()).all(|field| field.iter().all(|wind| *wind == field[0])) {
-            samples = samples.into_iter().step_by(places.len()).collect();
-            (x, y) = (vec![0.0], vec![0.0]);
-        }
-        let (u, v): (Vec<_>, Vec<_>) =
-            samples.into_iter().map(|wind| chart.vector(wind).into()).unzip();
-        Ok(self.engine.advance(time_s, Some(&Field::new(&x, &y, &times, &u, &v)?))?)
+        let sighted = stop.visits.iter().filter_map(|visit| self.tracks.rows[visit.row?].position);
+        forcing.advance(self.engine, stop.time_s, &Vec::from_iter(sighted))
     }
 
+    /// Frees a floe's slot, if it has one.
+    fn let_go(&mut self, floe: usize) -> Result<()> {
+        Ok(self.held[floe].take().map_or(Ok(()), |held| self.engine.remove_floe(held.id))?)
+    }
+
+    /// What a visit tells the engine. Its floe takes a slot if it needs one.
     fn sighting(&mut self, time_s: f64, visit: &Visit) -> Result<Sighting> {
-        let held = &mut self.held[visit.floe];
-        if let Some(stale) = held.take_if(|_| visit.enters) {
-            self.engine.remove_floe(stale.id)?;
+        if visit.enters {
+            self.let_go(visit.floe)?;
         }
-        let held = match held {
+        let held = match &mut self.held[visit.floe] {
             Some(held) => held,
-            None => {
+            empty => {
                 let shape = &self.shapes[visit.floe];
                 let id = self.engine.add_floe(shape)?;
-                held.insert(Held {
+                empty.insert(Held {
                     id,
                     has_size: shape.area_m2() > 0.0,
                     visited_s: time_s,
@@ -151,16 +134,7 @@ impl Driver<'_, '_> {
 
     fn record(&mut self, row: usize, outcome: &Outcome, is_forecast: bool) {
         let row = &mut self.readout.rows[row];
-        (row.used, row.fate) = match (outcome.position, outcome.rotation) {
-            (Fate::Used, Fate::Outlier) => (true, "used without its rotation"),
-            (Fate::Used, _) => (true, "used"),
-            (Fate::Started, _) => (true, "first sighting"),
-            (Fate::Restarted, _) => (true, "restarted"),
-            (Fate::Outlier, _) => (false, "outlier"),
-            (Fate::Outside, _) => (false, "outside the region"),
-            _ if is_forecast => (false, "forecast"),
-            _ => (false, "estimate"),
-        };
+        row.fate = fate_of(outcome, is_forecast);
         if outcome.expected_m != [0.0; 2] {
             row.innovation = Some(self.chart.vector(self.chart.lengths(outcome.innovation_m)));
             row.innovation_std = Some(self.chart.lengths(outcome.expected_m));
@@ -178,10 +152,11 @@ impl Driver<'_, '_> {
         let innovations = self.engine.assimilate(&sightings, &mut outcomes)?;
         for (visit, outcome) in stop.visits.iter().zip(&outcomes) {
             visit.row.into_iter().for_each(|row| self.record(row, outcome, is_forecast));
-            self.rotations[0] += usize::from(outcome.rotation == Fate::Used);
-            self.rotations[1] += usize::from(outcome.rotation == Fate::Outlier);
+            self.tally.rotations_used += usize::from(outcome.rotation == engine::Fate::Used);
+            self.tally.rotation_outliers += usize::from(outcome.rotation == engine::Fate::Outlier);
         }
-        let rejected = outcomes.iter().filter(|outcome| outcome.position == Fate::Outlier).count();
+        let rejected =
+            outcomes.iter().filter(|outcome| outcome.position == engine::Fate::Outlier).count();
         if innovations.used + rejected > 0 {
             let Innovations { used, rms_m, expected_rms_m, chi_square, .. } = innovations;
             self.cycles.push(Cycle {
@@ -192,7 +167,7 @@ impl Driver<'_, '_> {
                 expected_rms_m,
                 chi_square,
             });
-            self.innovations.push(innovations);
+            self.tally.innovations.push(innovations);
         }
         Ok(sightings.iter().map(|sighting| sighting.floe).collect())
     }
@@ -224,37 +199,30 @@ impl Driver<'_, '_> {
 
     /// The state for a later run, without the floes that have long been unseen.
     fn checkpoint(&mut self, job: &Job<'_>, plan: &Plan) -> Result<Checkpoint> {
-        let (mut floes, time_s) = (Vec::new(), self.engine.time_s());
-        let names = self.tracks.floes.iter().map(|floe| &floe.id).chain(&plan.absent);
-        for (index, (name, held)) in names.zip(&mut self.held).enumerate() {
-            let is_wanted = || {
-                plan.stops[plan.last_analysis + 1..]
-                    .iter()
-                    .flat_map(|stop| &stop.visits)
-                    .any(|visit| visit.floe == index)
-            };
-            if let Some(stale) = held
-                .take_if(|held| time_s - held.visited_s > self.schedule.forget_s && !is_wanted())
-            {
-                self.engine.remove_floe(stale.id)?;
+        let time_s = self.engine.time_s();
+        let later = plan.stops[plan.last_analysis + 1..].iter().flat_map(|stop| &stop.visits);
+        for floe in 0..self.held.len() {
+            let is_stale = |held: Held| time_s - held.visited_s > self.schedule.forget_s;
+            if self.held[floe].is_some_and(is_stale) && later.clone().all(|at| at.floe != floe) {
+                self.let_go(floe)?;
             }
-            floes.extend(held.map(|Held { id, has_size, visited_s, turn }| Carried {
-                id: name.clone(),
-                handle: id.0,
-                has_size,
-                visited_s,
-                turn: turn.map(|turn| [turn.radians, turn.until]),
-            }));
         }
+        let names = self.tracks.floes.iter().map(|floe| &floe.id).chain(&plan.absent);
+        let floes = names.zip(&self.held).filter_map(|(name, &held)| Some(held?.carried(name)));
         let delays = plan.stops[plan.last_analysis].visits.iter().map(|visit| visit.delay_s);
-        let header = Header::new(
-            job,
-            self.engine.config(),
-            self.schedule,
-            self.chart,
-            floes,
-            [time_s, time_s + delays.fold(0.0, f64::max), plan.start_s],
-        );
+        let config = self.engine.config();
+        let header = Header {
+            time_s,
+            rows_until_s: time_s + delays.fold(0.0, f64::max),
+            first_output_s: job.resume.map_or(plan.start_s, |from| from.header.first_output_s),
+            slots: config.max_floes,
+            frame: self.tracks.frame.describe(),
+            landmarks: resume::landmarks(&self.tracks.frame),
+            model: job.setup.model.clone(),
+            chart: *self.chart,
+            settings: resume::pinned(&job.setup.settings, config, self.schedule),
+            floes: floes.collect(),
+        };
         let mut engine = vec![0; self.engine.checkpoint_bytes()];
         self.engine.save(&mut engine)?;
         Ok(Checkpoint { header, engine })
@@ -269,55 +237,42 @@ pub fn drive(
     schedule: &Schedule,
 ) -> Result<Driven> {
     let tracks = job.tracks;
-    let shapes = tracks
-        .floes
-        .iter()
-        .map(|floe| shape(floe, chart, schedule).with_context(|| format!("floe {}", floe.id)));
-    let (shapes, floes) = shapes.collect::<Result<_>>()?;
-    let rows = tracks.rows.iter().zip(&plan.left_out).map(|(row, reason)| TrackRow {
+    let (shapes, floes) = shapes::build(&tracks.floes, chart, schedule.thickness_m)?;
+    let rows = tracks.rows.iter().zip(&plan.left_out).map(|(row, left_out)| TrackRow {
         line: row.line,
         time: row.time,
         floe: row.floe,
         observed: row.position,
-        fate: reason.unwrap_or_default(),
+        fate: left_out.unwrap_or_default(),
         ..TrackRow::default()
     });
     let readout = Readout::new(chart, engine.config(), &plan.output_times, rows.collect());
     let mut held = vec![None; tracks.floes.len() + plan.absent.len()];
-    for (&index, floe) in
-        plan.carried.iter().zip(job.resume.iter().flat_map(|from| &from.header.floes))
-    {
-        let turn = floe.turn.map(|[radians, until]| Turn { radians, until });
-        held[index] = Some(Held {
-            id: FloeId(floe.handle),
-            has_size: floe.has_size,
-            visited_s: floe.visited_s,
-            turn,
-        });
+    let carried = job.resume.iter().flat_map(|from| &from.header.floes);
+    for (&index, floe) in plan.carried.iter().zip(carried) {
+        held[index] = Some(Held::resumed(floe));
     }
-    let (cycles, innovations) = (Vec::new(), Vec::new());
     let mut driver = Driver {
         engine,
         tracks,
         chart,
         schedule,
+        forcing: job.wind.map(|wind| Forcing::new(wind, &tracks.frame, chart)),
         shapes,
         held,
         readout,
-        cycles,
-        innovations,
-        rotations: [0; 2],
-        windless_s: 0.0,
+        cycles: Vec::new(),
+        tally: Tally::default(),
     };
 
     let bar = job.progress.map(|label| output::progress(plan.stops.len() as u64, label));
     let mut checkpoint = None;
     for (index, stop) in plan.stops.iter().enumerate() {
-        driver.advance(stop.time_s, job.wind)?;
+        driver.advance(stop)?;
         driver.readout.release(driver.engine, stop.time_s, schedule.smooth_s)?;
         let ids = driver.analyse(stop, index > plan.last_analysis)?;
         // This gives the floes that have just started their velocity.
-        driver.advance(stop.time_s, job.wind)?;
+        driver.advance(stop)?;
         if index == plan.last_analysis {
             driver.readout.release(driver.engine, f64::INFINITY, 0.0)?;
         }
@@ -326,9 +281,7 @@ pub fn drive(
             watch(driver.engine);
         }
         for visit in stop.visits.iter().filter(|visit| visit.leaves) {
-            driver.held[visit.floe]
-                .take()
-                .map_or(Ok(()), |held| driver.engine.remove_floe(held.id))?;
+            driver.let_go(visit.floe)?;
         }
         if job.saves && index == plan.last_analysis {
             checkpoint = Some(driver.checkpoint(job, plan)?);
@@ -336,14 +289,8 @@ pub fn drive(
         bar.iter().for_each(|bar| bar.inc(1));
     }
 
-    let Driver {
-        readout: Readout { ocean, rows, .. },
-        cycles,
-        innovations,
-        rotations,
-        windless_s,
-        ..
-    } = driver;
+    let Driver { readout: Readout { ocean, rows, .. }, cycles, tally, forcing, .. } = driver;
+    let windless_s = forcing.map_or(0.0, |forcing| forcing.windless_s);
     let results = Results {
         frame: tracks.frame.clone(),
         periodic_m: chart.periodic_m,
@@ -355,5 +302,5 @@ pub fn drive(
         warnings: tracks.warnings.clone(),
         summary: serde_json::Value::Null,
     };
-    Ok(Driven { results, checkpoint, innovations, rotations, windless_s })
+    Ok(Driven { results, checkpoint, tally, windless_s })
 }

@@ -3,17 +3,20 @@
 
 mod chart;
 mod drive;
+mod forcing;
 mod plan;
 mod readout;
 mod resume;
+mod shapes;
 mod summary;
 
 pub use resume::Checkpoint;
-pub use summary::describe;
 
 use crate::input::tracks::{Shape, Tracks};
+use crate::input::wind::Wind;
 use crate::output::Results;
-use crate::settings::{KM, Schedule, Setup};
+use crate::settings::{Schedule, Setup};
+use crate::units::KM;
 use anyhow::{Context, Result, ensure};
 use chart::Chart;
 use nilas::engine::{Config, Engine, Filter};
@@ -29,16 +32,13 @@ const SMALL_REGION_MEMBERS: usize = 400;
 const BUOY_ERROR_M: f64 = 50.0;
 const MOST_DEFAULT_THREADS: usize = 16;
 
-/// A known wind, m/s along x and y, at a Unix time and a position in the tracks' frame.
-pub type KnownWind<'a> = &'a dyn Fn(f64, [f64; 2]) -> Option<[f64; 2]>;
-
 /// One assimilation.
 pub struct Job<'a> {
     pub tracks: &'a Tracks,
     pub setup: &'a Setup,
     /// The side of the box [0, L)², m, if it wraps.
     pub periodic_m: Option<f64>,
-    pub wind: Option<KnownWind<'a>>,
+    pub wind: Option<&'a Wind>,
     /// The state to go on from.
     pub resume: Option<&'a Checkpoint>,
     /// Whether to keep the state after the last sighting.
@@ -53,6 +53,8 @@ pub struct Job<'a> {
 pub struct Finished {
     pub results: Results,
     pub checkpoint: Option<Checkpoint>,
+    /// How many threads it was allowed.
+    pub threads: usize,
 }
 
 impl<'a> Job<'a> {
@@ -71,8 +73,8 @@ impl<'a> Job<'a> {
 
     pub fn run(mut self) -> Result<Finished> {
         let started = Instant::now();
-        let (setup, settings) = (self.setup, &self.setup.settings);
-        let schedule = settings.schedule().map_err(|error| setup.blame(error))?;
+        let setup = self.setup;
+        let schedule = setup.schedule()?;
         let plan = Plan::new(self.tracks, &schedule, self.resume, self.saves)?;
         let chart = match self.resume {
             Some(checkpoint) => checkpoint.header.chart,
@@ -88,18 +90,18 @@ impl<'a> Job<'a> {
                 .restore(&checkpoint.engine)
                 .context("the checkpoint does not fit these settings")?;
         }
-        let mut finished = drive::drive(&mut self, &mut engine, &plan, &chart, &schedule)?;
-        let statistics =
-            summary::Run { engine: &engine, bytes, seconds: started.elapsed().as_secs_f64() };
-        summary::complete(
-            &mut finished,
-            &self,
-            &statistics,
-            &chart.physical(settings.in_force(&config, &schedule)),
-        );
-        Ok(Finished { results: finished.results, checkpoint: finished.checkpoint })
+        let mut driven = drive::drive(&mut self, &mut engine, &plan, &chart, &schedule)?;
+        let run = summary::Run { engine: &engine, bytes, seconds: started.elapsed().as_secs_f64() };
+        let settings = chart.mirrored(setup.settings.in_force(&config, &schedule));
+        summary::complete(&mut driven, &self, &run, &settings);
+        Ok(Finished {
+            results: driven.results,
+            checkpoint: driven.checkpoint,
+            threads: config.threads,
+        })
     }
 
+    /// The engine's configuration: the region's defaults, the command's, then the user's settings.
     fn configure(&self, chart: &Chart, plan: &Plan, schedule: &Schedule) -> Config {
         let mut config = chart.defaults(schedule.output_points);
         config.start_time_s = plan.start_s;
@@ -117,7 +119,7 @@ impl<'a> Job<'a> {
         config.max_floes = plan.most_floes.max(self.resume.map_or(1, |from| from.header.slots));
         config.max_remembered_floes = plan.most_remembered_floes;
         config.max_remembered_oceans = plan.most_remembered_oceans;
-        self.setup.settings.configure(config, self.setup.model.is_some())
+        chart.mirrored(self.setup.settings.clone()).configure(config, self.setup.model.is_some())
     }
 
     /// Refuses a run that would need more memory than allowed, before any is taken.

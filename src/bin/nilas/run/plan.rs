@@ -1,8 +1,9 @@
 //! Turns rows into the stops of a run, and counts the slots that they need.
 
-use super::Checkpoint;
+use super::resume::{Checkpoint, Header};
+use crate::fate::{Fate, SetAside};
 use crate::input::time;
-use crate::input::tracks::{Row, SetAside, Tracks, Turn};
+use crate::input::tracks::{Row, Tracks, Turn};
 use crate::settings::Schedule;
 use anyhow::{Context, Result, ensure};
 use std::collections::{HashMap, VecDeque};
@@ -44,7 +45,7 @@ pub struct Plan {
     pub last_analysis: usize,
     pub output_times: Vec<f64>,
     /// Why each row is left out, if it is.
-    pub left_out: Vec<Option<&'static str>>,
+    pub left_out: Vec<Option<Fate>>,
     /// For each floe of a checkpoint, its index here.
     pub carried: Vec<usize>,
     /// The ids of those that the tracks do not name.
@@ -62,12 +63,64 @@ struct Life {
     turn: Option<Turn>,
 }
 
+/// Every floe of a run: the tracks', then those that only the checkpoint names.
+struct Roll {
+    lives: Vec<Life>,
+    /// As [`Plan::carried`] and [`Plan::absent`].
+    carried: Vec<usize>,
+    absent: Vec<String>,
+}
+
+impl Roll {
+    fn new(tracks: &Tracks, header: Option<&Header>) -> Self {
+        let named: HashMap<_, _> = tracks.floes.iter().map(|floe| &floe.id).zip(0..).collect();
+        let mut lives = vec![Life::default(); tracks.floes.len()];
+        let (mut carried, mut absent) = (Vec::new(), Vec::new());
+        for floe in header.iter().flat_map(|header| &header.floes) {
+            let index = named.get(&floe.id).copied().unwrap_or_else(|| {
+                absent.push(floe.id.clone());
+                lives.push(Life::default());
+                lives.len() - 1
+            });
+            lives[index] = Life { visited_s: Some(floe.visited_s), turn: floe.turn() };
+            carried.push(index);
+        }
+        Self { lives, carried, absent }
+    }
+}
+
+/// The fate of a row that the run need not look at.
+fn why_left_out(row: &Row, lives: &[Life], header: Option<&Header>) -> Option<Fate> {
+    // The reader cannot know that an earlier run sighted the floe.
+    let is_carried = row.floe.is_some_and(|floe| lives[floe].visited_s.is_some());
+    let set_aside = row.set_aside.filter(|&why| !(why == SetAside::NeverSighted && is_carried));
+    let is_done = header.zip(row.time).is_some_and(|(header, time)| time <= header.rows_until_s);
+    set_aside.map(Fate::SetAside).or(is_done.then_some(Fate::BeforeCheckpoint))
+}
+
+/// The times at which currents are due. A resumed run keeps the first run's rhythm.
+fn output_times(
+    [start_s, end_s]: [f64; 2],
+    schedule: &Schedule,
+    header: Option<&Header>,
+) -> Result<Vec<f64>> {
+    let origin_s = header.map_or(start_s, |header| header.first_output_s);
+    let step_at = |time_s: f64| ((time_s - origin_s) / schedule.output_interval_s).floor();
+    let first = header.map_or(0.0, |_| step_at(start_s) + 1.0);
+    ensure!(
+        step_at(end_s) - first < MOST_OUTPUT_TIMES,
+        "that is over a million fields of currents: raise --output-hours"
+    );
+    let steps = first as i64..=step_at(end_s) as i64;
+    Ok(steps.map(|step| origin_s + step as f64 * schedule.output_interval_s).collect())
+}
+
 /// The visits of every row that is not left out, with their times.
 fn timed_visits(
     tracks: &Tracks,
     schedule: &Schedule,
     lives: &mut [Life],
-    left_out: &mut [Option<&'static str>],
+    left_out: &mut [Option<Fate>],
 ) -> Vec<(f64, Visit)> {
     let kept = tracks.rows.iter().enumerate().filter(|(index, _)| left_out[*index].is_none());
     let mut rows: Vec<_> =
@@ -86,7 +139,7 @@ fn timed_visits(
         let is_forgotten = life.visited_s.is_none_or(|then| time_s - then > schedule.forget_s);
         visit.enters = position.is_some() && is_forgotten;
         if position.is_none() && life.visited_s.is_none() {
-            left_out[index] = Some("before the floe's first sighting");
+            left_out[index] = Some(Fate::BeforeFirstSighting);
             continue;
         }
         match life
@@ -156,37 +209,9 @@ impl Plan {
         saves: bool,
     ) -> Result<Self> {
         let header = resume.map(|checkpoint| &checkpoint.header);
-        let named: HashMap<_, _> =
-            tracks.floes.iter().enumerate().map(|(index, floe)| (&floe.id, index)).collect();
-        let (mut lives, mut absent) = (vec![Life::default(); tracks.floes.len()], Vec::new());
-        let mut carried = Vec::new();
-        for floe in header.iter().flat_map(|header| &header.floes) {
-            let index = named.get(&floe.id).copied().unwrap_or_else(|| {
-                absent.push(floe.id.clone());
-                lives.push(Life::default());
-                lives.len() - 1
-            });
-            let turn = floe.turn.map(|[radians, until]| Turn { radians, until });
-            lives[index] = Life { visited_s: Some(floe.visited_s), turn };
-            carried.push(index);
-        }
-        let fate = |row: &Row| match row.set_aside {
-            Some(SetAside::NeverSighted)
-                if row.floe.is_some_and(|floe| lives[floe].visited_s.is_some()) =>
-            {
-                None
-            }
-            reason => reason.map(SetAside::reason),
-        };
-        let is_done = |row: &Row| {
-            header.zip(row.time).is_some_and(|(header, time_s)| time_s <= header.rows_until_s)
-        };
-        let mut left_out: Vec<_> = tracks
-            .rows
-            .iter()
-            .map(|row| fate(row).or(is_done(row).then_some("before the checkpoint")))
-            .collect();
-
+        let Roll { mut lives, carried, absent } = Roll::new(tracks, header);
+        let mut left_out: Vec<_> =
+            tracks.rows.iter().map(|row| why_left_out(row, &lives, header)).collect();
         let visits = timed_visits(tracks, schedule, &mut lives, &mut left_out);
         let span = visits.first().zip(visits.last()).map(|(first, last)| [first.0, last.0]);
         let [first_s, last_s] = span.with_context(|| match header {
@@ -196,19 +221,10 @@ impl Plan {
             ),
             None => "no row has a time, a floe and a position".into(),
         })?;
-        // A resumed run keeps the first run's rhythm, and repeats its last field if none is due.
-        let (start_s, origin_s) =
-            header.map_or((first_s, first_s), |header| (header.time_s, header.first_output_s));
-        let count = |time_s: f64| ((time_s - origin_s) / schedule.output_interval_s).floor();
-        let first = header.map_or(0.0, |_| count(start_s) + 1.0);
-        ensure!(
-            count(last_s) - first < MOST_OUTPUT_TIMES,
-            "that is over a million fields of currents: raise --output-hours"
-        );
-        let mut output_times: Vec<_> = (first as i64..=count(last_s) as i64)
-            .map(|step| origin_s + step as f64 * schedule.output_interval_s)
-            .collect();
+        let start_s = header.map_or(first_s, |header| header.time_s);
+        let mut output_times = output_times([start_s, last_s], schedule, header)?;
         let mut stops = group(visits, &output_times, schedule.window_s, lives.len());
+        // A resumed run in which no field is due still writes one.
         if let Some(last) = stops.last_mut().filter(|_| output_times.is_empty()) {
             last.is_output = true;
             output_times.push(last.time_s);

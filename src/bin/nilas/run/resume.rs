@@ -11,11 +11,10 @@
 //!
 //! Numbers are little-endian.
 
-use super::Job;
 use super::chart::Chart;
 use crate::geo::Frame;
-use crate::input::tracks::Tracks;
-use crate::settings::{Schedule, Settings, Setup};
+use crate::input::tracks::{Tracks, Turn};
+use crate::settings::{OutOfRange, Schedule, Settings, Setup};
 use anyhow::{Context, Result, bail, ensure};
 use crc::{CRC_32_ISO_HDLC, Crc};
 use nilas::engine::Config;
@@ -39,6 +38,12 @@ pub struct Carried {
     pub turn: Option<[f64; 2]>,
 }
 
+impl Carried {
+    pub fn turn(&self) -> Option<Turn> {
+        self.turn.map(|[radians, until]| Turn { radians, until })
+    }
+}
+
 /// Times are Unix seconds.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Header {
@@ -48,12 +53,12 @@ pub struct Header {
     pub first_output_s: f64,
     /// The engine's capacity for floes adrift.
     pub slots: usize,
-    /// The tracks' frame: its description, and the longitude and latitude of two of its points.
-    frame: String,
-    landmarks: Option<[[f64; 2]; 2]>,
-    model: Option<String>,
+    /// The tracks' frame: its description and its [`landmarks`].
+    pub frame: String,
+    pub landmarks: Option<[[f64; 2]; 2]>,
+    pub model: Option<String>,
     pub chart: Chart,
-    settings: Settings,
+    pub settings: Settings,
     pub floes: Vec<Carried>,
 }
 
@@ -62,43 +67,25 @@ pub struct Checkpoint {
     pub(super) engine: Vec<u8>,
 }
 
-fn landmarks(frame: &Frame) -> Option<[[f64; 2]; 2]> {
+/// The longitudes and latitudes of two points, which tell one map from another.
+pub fn landmarks(frame: &Frame) -> Option<[[f64; 2]; 2]> {
     Some([frame.to_lon_lat([0.0; 2])?, frame.to_lon_lat([5e5, 1e5])?])
 }
 
-impl Header {
-    pub fn new(
-        job: &Job<'_>,
-        config: &Config,
-        schedule: &Schedule,
-        chart: &Chart,
-        floes: Vec<Carried>,
-        times_s: [f64; 3],
-    ) -> Self {
-        // What shapes the state is pinned, so that a later change of a default cannot break it.
-        let (mut settings, all) =
-            (job.setup.settings.clone(), job.setup.settings.in_force(config, schedule));
-        (settings.ensemble.members, settings.ensemble.threads, settings.ensemble.isa) =
-            (all.ensemble.members, None, None);
-        (settings.ocean.forecast, settings.ocean.cutoff) = (all.ocean.forecast, all.ocean.cutoff);
-        (settings.ocean.spectrum, settings.ocean.lower_layer) =
-            (all.ocean.spectrum, all.ocean.lower_layer);
-        (settings.qg.grid_points, settings.filter.kind) = (all.qg.grid_points, all.filter.kind);
-        settings.sightings.position_error_m = all.sightings.position_error_m;
-        let [time_s, rows_until_s, start_s] = times_s;
-        Self {
-            time_s,
-            rows_until_s,
-            first_output_s: job.resume.map_or(start_s, |from| from.header.first_output_s),
-            slots: config.max_floes,
-            frame: job.tracks.frame.describe(),
-            landmarks: landmarks(&job.tracks.frame),
-            model: job.setup.model.clone(),
-            chart: *chart,
-            settings,
-            floes,
-        }
-    }
+/// The user's settings, with the defaults that shape the state written out, so that a later
+/// release's defaults cannot break it. What depends on the machine is left to the next run.
+pub fn pinned(given: &Settings, config: &Config, schedule: &Schedule) -> Settings {
+    let (mut settings, all) = (given.clone(), given.in_force(config, schedule));
+    settings.ensemble.members = all.ensemble.members;
+    settings.ocean.forecast = all.ocean.forecast;
+    settings.ocean.cutoff = all.ocean.cutoff;
+    settings.ocean.spectrum = all.ocean.spectrum;
+    settings.ocean.lower_layer = all.ocean.lower_layer;
+    settings.qg.grid_points = all.qg.grid_points;
+    settings.filter.kind = all.filter.kind;
+    settings.sightings.position_error_m = all.sightings.position_error_m;
+    (settings.ensemble.threads, settings.ensemble.isa) = (None, None);
+    settings
 }
 
 impl Checkpoint {
@@ -136,14 +123,37 @@ impl Checkpoint {
         Ok(Self { header, engine: engine.to_vec() })
     }
 
-    pub fn periodic_m(&self) -> Option<f64> {
-        self.header.chart.periodic_m
+    /// The side of the saved run's box, m, which one that is `given` must match.
+    pub fn periodic_m(&self, given: Option<f64>) -> Result<Option<f64>> {
+        let saved = self.header.chart.periodic_m;
+        ensure!(
+            given.is_none() || given == saved,
+            "--periodic-km differs from the checkpoint's box"
+        );
+        Ok(saved)
     }
 
-    /// Fills in whatever this run leaves unset from the saved run.
-    pub fn complete(&self, setup: &mut Setup) {
-        setup.settings = setup.settings.over(&self.header.settings);
-        setup.model = setup.model.take().or_else(|| self.header.model.clone());
+    /// Fills in whatever this run leaves unset from the saved run, and refuses changes that could
+    /// not take effect.
+    pub fn complete(&self, setup: &mut Setup) -> Result<()> {
+        let Header { settings: saved, chart, model, .. } = &self.header;
+        setup.settings = setup.settings.over(saved);
+        let Settings { region, ensemble, .. } = &setup.settings;
+        for (key, is_same) in [
+            (("region", "x_km"), region.x_km == saved.region.x_km),
+            (("region", "y_km"), region.y_km == saved.region.y_km),
+            (("ensemble", "seed"), ensemble.seed.unwrap_or(0) == saved.ensemble.seed.unwrap_or(0)),
+        ] {
+            let reason = "differs from the checkpoint's, which the first run fixed".into();
+            ensure!(is_same, setup.blame(OutOfRange { key, reason }));
+        }
+        // The saved state is a mirror image, in which a model's directions would be wrong.
+        ensure!(
+            chart.handedness > 0.0 || setup.model.is_none(),
+            "--model: a southern run that began without a model cannot take one later"
+        );
+        setup.model = setup.model.take().or_else(|| model.clone());
+        Ok(())
     }
 
     /// Moves `tracks` into the saved run's frame. A frame centred on the data moves with every file.

@@ -1,14 +1,14 @@
-//! The summary of a run, its verdict on the filter's consistency, and the text that is printed.
+//! The summary of a run, with its verdict on the filter's consistency.
 
 use super::Job;
 use super::drive::Driven;
+use crate::fate::Fate;
 use crate::input::time;
-use crate::output::Results;
-use crate::settings::{DAY, KM, Settings};
+use crate::settings::Settings;
+use crate::units::{DAY, KM};
 use nilas::engine::{Engine, Innovations};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 /// The share of the analyses, at the start, that is left out while the filter settles.
 const SETTLING: f64 = 0.2;
@@ -54,7 +54,8 @@ fn complaint(name: &str, chi_square: f64, samples: f64) -> Option<String> {
 
 /// The innovation statistics, and the ways in which they are not consistent.
 fn consistency(driven: &Driven, days: f64) -> (Value, Vec<String>) {
-    let cycles = &driven.innovations[(driven.innovations.len() as f64 * SETTLING) as usize..];
+    let all = &driven.tally.innovations;
+    let cycles = &all[(all.len() as f64 * SETTLING) as usize..];
     let single = weighted(cycles, |cycle| (cycle.chi_square, cycle.used));
     let pairs = weighted(cycles, |cycle| (cycle.pair_chi_square, cycle.pairs));
     let rms = |of: fn(&Innovations) -> f64| {
@@ -68,10 +69,9 @@ fn consistency(driven: &Driven, days: f64) -> (Value, Vec<String>) {
     complaints.extend(pairs.and_then(|(chi, count)| {
         complaint("neighbours' relative positions", chi, count as f64 / 2.0)
     }));
-    let count =
-        |fate: &str| driven.results.rows.iter().filter(|row| row.fate == fate).count() as f64;
-    let refused = count("outlier") + count("restarted");
-    if refused > MOST_OUTLIERS * (refused + count("used")) + 2.0 {
+    let count = |fate| driven.results.count(fate) as f64;
+    let refused = count(Fate::Outlier) + count(Fate::Restarted);
+    if refused > MOST_OUTLIERS * (refused + count(Fate::Used)) + 2.0 {
         complaints.push(format!("the filter is not consistent: {refused} sightings were outliers or restarted their floe"));
     }
     let statistics = json!({
@@ -112,9 +112,8 @@ pub fn complete(driven: &mut Driven, job: &Job<'_>, run: &Run<'_, '_>, settings:
         ));
     }
     let results = &mut driven.results;
-    let mut fates = BTreeMap::<_, usize>::new();
-    results.rows.iter().for_each(|row| *fates.entry(row.fate).or_default() += 1);
-    if let Some(outside) = fates.get("outside the region") {
+    let outside = results.count(Fate::OutsideRegion);
+    if outside > 0 {
         warnings.push(format!("{outside} sightings lie outside the region and were not used"));
     }
     results.warnings.extend(warnings);
@@ -132,9 +131,9 @@ pub fn complete(driven: &mut Driven, job: &Job<'_>, run: &Run<'_, '_>, settings:
             "floes": results.floes.len(),
             "most_floes_at_once": config.max_floes,
             "analyses": results.cycles.len(),
-            "fates": fates,
-            "rotations_used": driven.rotations[0],
-            "rotation_outliers": driven.rotations[1],
+            "fates": results.fates(),
+            "rotations_used": driven.tally.rotations_used,
+            "rotation_outliers": driven.tally.rotation_outliers,
             "replaced_members": run.engine.replaced_members(),
         },
         "region": {
@@ -153,80 +152,4 @@ pub fn complete(driven: &mut Driven, job: &Job<'_>, run: &Run<'_, '_>, settings:
         "settings": settings,
         "timings": { "assimilation_s": run.seconds, "workspace_mb": run.bytes as f64 / 1e6 },
     });
-}
-
-/// A few lines for the terminal.
-pub fn describe(results: &Results) -> String {
-    let at = |pointer: &str| results.summary.pointer(pointer).unwrap_or(&Value::Null);
-    let word = |pointer| at(pointer).as_str().unwrap_or_default();
-    let number = |pointer| at(pointer).as_f64().unwrap_or(f64::NAN);
-    let listed = |pointer, item: &dyn Fn(&str, &Value) -> String| {
-        let entries = at(pointer).as_object().into_iter().flatten();
-        entries.map(|(key, value)| item(key, value)).collect::<Vec<_>>().join(", ")
-    };
-    let upper = &results.ocean.upper;
-    let rms = |u: &[f32], v: &[f32]| {
-        let squares: f64 = u.iter().chain(v).map(|&value| f64::from(value).powi(2)).sum();
-        100.0 * (squares / u.len() as f64).sqrt()
-    };
-    let mut text = String::new();
-    let mut line = |name: &str, value: String| {
-        if !value.is_empty() {
-            let _ = writeln!(text, "{name:<12}{value}");
-        }
-    };
-    line(
-        "Tracks",
-        format!(
-            "{} floes from {} to {}",
-            at("/counts/floes"),
-            word("/input/start"),
-            word("/input/end")
-        ),
-    );
-    line(
-        "Columns",
-        listed("/input/columns", &|meaning, header| {
-            format!("{meaning} = {}", header.as_str().unwrap_or_default())
-        }),
-    );
-    line("Rows", listed("/counts/fates", &|fate, count| format!("{count} {fate}")));
-    line("Region", format!("a {:.0} km box in {}", number("/region/box_km"), word("/input/frame")));
-    let (forecast, filter) = (word("/settings/ocean/forecast"), word("/settings/filter/kind"));
-    let lag = number("/settings/filter/smooth_days");
-    let smoothing = if lag > 0.0 { format!(", smoothed over {lag} days") } else { String::new() };
-    line(
-        "Method",
-        format!(
-            "{forecast} forecast, {filter} filter, {} members{smoothing}",
-            at("/settings/ensemble/members")
-        ),
-    );
-    if let Some(consistent) = at("/innovations/consistent").as_bool() {
-        let verdict = if consistent { "consistent" } else { "not consistent" };
-        let [seen, expected] = ["/innovations/rms_m", "/innovations/expected_rms_m"]
-            .map(|pointer| number(pointer) / KM);
-        line(
-            "Filter",
-            format!("{verdict}: forecasts miss by {seen:.2} km, and expect {expected:.2} km"),
-        );
-    }
-    line(
-        "Currents",
-        format!(
-            "{:.1} cm/s rms, uncertain by {:.1} cm/s",
-            rms(&upper.u, &upper.v),
-            rms(&upper.u_std, &upper.v_std)
-        ),
-    );
-    line(
-        "Time",
-        format!(
-            "{:.2} s on {} threads ({})",
-            number("/timings/assimilation_s"),
-            at("/settings/ensemble/threads"),
-            word("/settings/ensemble/isa")
-        ),
-    );
-    text
 }

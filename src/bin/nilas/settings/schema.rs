@@ -1,95 +1,31 @@
 //! Every setting: its name in the file, its unit, and its place in the engine's configuration.
 
-use super::{DAY, HOUR, KM};
-use nilas::Isa;
-use nilas::engine::{self, Config};
+use super::values::{Filter, Forecast, Instructions, LowerLayer, Noise, Setting, Spectrum, Taper};
+use crate::units::{DAY, DEGREE, HOUR, KM};
+use nilas::engine::Config;
 use serde::{Deserialize, Serialize};
 
-const DEGREE: f64 = std::f64::consts::PI / 180.0;
+/// A setting's section and name.
+pub type Key = (&'static str, &'static str);
 
-/// An enum of keywords that stands for one of the library's.
-macro_rules! keywords {
-    ($($name:ident => $target:ty { $($(#[$doc:meta])* $variant:ident),* })*) => {$(
-        #[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize, clap::ValueEnum)]
-        #[serde(rename_all = "kebab-case")]
-        pub enum $name { $($(#[$doc])* $variant),* }
-
-        impl Setting<$target> for $name {
-            fn to_library(self, _: f64) -> $target {
-                match self { $(Self::$variant => <$target>::$variant),* }
-            }
-            fn from_library(value: $target, _: f64) -> Option<Self> {
-                [$(Self::$variant),*].into_iter().find(|word| word.to_library(1.0) == value)
-            }
-        }
-    )*};
+/// A setting outside its limits.
+#[derive(Debug)]
+pub struct OutOfRange {
+    pub key: Key,
+    pub reason: String,
 }
 
-keywords! {
-    Forecast => engine::Forecast {
-        /// Independent stochastic modes
-        Stochastic,
-        /// An ensemble of coarse two-layer QG models
-        Qg
-    }
-    Filter => engine::Filter {
-        /// The local ensemble transform Kalman filter
-        Letkf,
-        /// The wind analysed globally and the ocean locally
-        TwoScale
-    }
-    LowerLayer => engine::LowerLayer { None, Regression, SharedNoise }
-    Noise => engine::NoiseModel { Model, Additive, Spekf }
-    Instructions => Isa { Scalar, Neon, Avx2, Avx512 }
-}
+/// What the library calls the settings that it gets by hand.
+const KEYS_BY_HAND: [(&str, Key); 5] = [
+    ("localisation half-width", ("filter", "radius_km")),
+    ("localisation radius", ("filter", "radius_km")),
+    ("eddies.speed", ("ocean", "eddy_speed_km_per_day")),
+    ("eddies.scale_m", ("ocean", "eddy_scale_km")),
+    ("eddies.lifetime_s", ("ocean", "eddy_lifetime_days")),
+];
 
-/// The shape of the localisation.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Taper {
-    GaspariCohn,
-    Hard,
-}
-
-/// Where the ocean's statistics come from.
-#[derive(Clone, Copy, Debug, PartialEq, Deserialize, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Spectrum {
-    Model,
-    Eddies,
-}
-
-/// A value in the file, which is the library's divided by a unit.
-trait Setting<T>: Sized {
-    fn to_library(self, unit: f64) -> T;
-    fn from_library(value: T, unit: f64) -> Option<Self>;
-}
-
-impl Setting<f64> for f64 {
-    fn to_library(self, unit: f64) -> f64 {
-        self * unit
-    }
-    /// Twelve digits hide the rounding of the unit.
-    fn from_library(value: f64, unit: f64) -> Option<Self> {
-        format!("{:.11e}", value / unit).parse().ok()
-    }
-}
-
-macro_rules! counts {
-    ($($type:ty),*) => {$(
-        impl Setting<$type> for $type {
-            fn to_library(self, _: f64) -> $type {
-                self
-            }
-            fn from_library(value: $type, _: f64) -> Option<Self> {
-                Some(value)
-            }
-        }
-    )*};
-}
-counts!(u16, u64, usize);
-
-/// Each section lists `key: type => field of Config, unit`, then the keys handled by hand.
+/// Each section lists `key: type => field of Config, unit`, then with `+` the keys that
+/// `configure` and `schedule` handle by hand.
 macro_rules! schema {
     ($($section:ident: $name:ident {
         $($key:ident: $type:ty => $($field:ident).+, $unit:expr;)*
@@ -116,28 +52,22 @@ macro_rules! schema {
                 }),* }
             }
 
-            fn copy_to(&self, config: &mut Config) {
+            pub(super) fn copy_to(&self, config: &mut Config) {
                 $($(if let Some(value) = self.$section.$key {
                     config.$($field).+ = value.to_library($unit);
                 })*)*
             }
 
-            fn copy_from(&mut self, config: &Config) {
+            pub(super) fn copy_from(&mut self, config: &Config) {
                 $($(self.$section.$key = Setting::from_library(config.$($field).+, $unit);)*)*
             }
 
-            /// The section and key of the setting that the library calls `argument`.
-            pub(super) fn key_of(argument: &str) -> Option<(&'static str, &'static str)> {
-                let fields = [$($(([$(stringify!($field)),+].last().copied(), stringify!($section), stringify!($key)),)*)*];
-                let by_hand = [
-                    ("localisation half-width", "filter", "radius_km"),
-                    ("localisation radius", "filter", "radius_km"),
-                    ("eddies.speed", "ocean", "eddy_speed_km_per_day"),
-                    ("eddies.scale_m", "ocean", "eddy_scale_km"),
-                    ("eddies.lifetime_s", "ocean", "eddy_lifetime_days"),
-                ];
-                let mut all = fields.into_iter().chain(by_hand.map(|(field, section, key)| (Some(field), section, key)));
-                all.find(|entry| entry.0 == Some(argument)).map(|entry| (entry.1, entry.2))
+            /// The setting that the library calls `argument`.
+            pub(super) fn key_of(argument: &str) -> Option<Key> {
+                $($(if [$(stringify!($field)),+].last() == Some(&argument) {
+                    return Some((stringify!($section), stringify!($key)));
+                })*)*
+                KEYS_BY_HAND.iter().find(|(name, _)| *name == argument).map(|(_, key)| *key)
             }
         }
     };
@@ -220,139 +150,5 @@ schema! {
     output: OutputSettings {
         + every_hours: f64;
         + grid_points: usize;
-    }
-}
-
-/// The settings that the command acts on itself, in SI units.
-#[derive(Clone, Copy, Debug)]
-pub struct Schedule {
-    pub thickness_m: f64,
-    /// A floe unseen for longer starts afresh, s.
-    pub forget_s: f64,
-    pub use_rotation: bool,
-    /// Sightings this close in time share an analysis, s.
-    pub window_s: f64,
-    pub smooth_s: f64,
-    pub output_interval_s: f64,
-    /// The fewest points along a side of the output grid.
-    pub output_points: usize,
-    pub max_memory_bytes: f64,
-}
-
-/// A setting outside its limits.
-#[derive(Debug)]
-pub struct OutOfRange {
-    pub key: (&'static str, &'static str),
-    pub reason: String,
-}
-
-impl Settings {
-    pub fn schedule(&self) -> Result<Schedule, OutOfRange> {
-        let within = |key, value: Option<f64>, default: f64, [lowest, highest]: [f64; 2]| {
-            let value = value.unwrap_or(default);
-            let reason = format!("{value} is not between {lowest} and {highest}");
-            if (lowest..=highest).contains(&value) {
-                Ok(value)
-            } else {
-                Err(OutOfRange { key, reason })
-            }
-        };
-        let points = self.output.grid_points.map(|points| points as f64);
-        Ok(Schedule {
-            thickness_m: within(
-                ("floes", "thickness_m"),
-                self.floes.thickness_m,
-                1.0,
-                [0.01, 100.0],
-            )?,
-            forget_s: DAY
-                * within(("floes", "forget_days"), self.floes.forget_days, 15.0, [0.01, 1e4])?,
-            use_rotation: self.sightings.use_rotation.unwrap_or(true),
-            window_s: 60.0
-                * within(
-                    ("sightings", "window_minutes"),
-                    self.sightings.window_minutes,
-                    30.0,
-                    [0.0, 60.0],
-                )?,
-            smooth_s: DAY
-                * within(("filter", "smooth_days"), self.filter.smooth_days, 0.0, [0.0, 365.0])?,
-            output_interval_s: HOUR
-                * within(("output", "every_hours"), self.output.every_hours, 24.0, [0.1, 1e5])?,
-            output_points: within(("output", "grid_points"), points, 32.0, [2.0, 1000.0])? as usize,
-            max_memory_bytes: 1e9
-                * within(
-                    ("ensemble", "max_memory_gb"),
-                    self.ensemble.max_memory_gb,
-                    8.0,
-                    [0.001, 1e4],
-                )?,
-        })
-    }
-
-    /// Overrides `config`, which holds the defaults of the region. `has_model` says that the user
-    /// brought an ocean model.
-    pub fn configure(&self, mut config: Config, has_model: bool) -> Config {
-        self.copy_to(&mut config);
-        let mut config = config.with_method(config.forecast, config.filter);
-
-        let radius = self.filter.radius_km.map_or(taper_parts(config.taper).1, |km| km * KM);
-        config.taper = match self.filter.taper {
-            Some(Taper::Hard) => nilas::filter::Taper::Hard { radius },
-            _ => nilas::filter::Taper::GaspariCohn { half_width: radius },
-        };
-        let ocean = &self.ocean;
-        let wants_model = has_model || config.lower_layer != engine::LowerLayer::None;
-        let shapes_eddies = ocean
-            .eddy_speed_km_per_day
-            .or(ocean.eddy_scale_km)
-            .or(ocean.eddy_lifetime_days)
-            .is_some();
-        let generic =
-            ocean.spectrum.map_or(shapes_eddies || config.eddies.is_some() && !wants_model, |of| {
-                of == Spectrum::Eddies
-            });
-        config.eddies = generic.then(|| {
-            let mut eddies = config.eddies.unwrap_or_default();
-            eddies.speed =
-                ocean.eddy_speed_km_per_day.map_or(eddies.speed, |speed| speed * KM / DAY);
-            eddies.scale_m = ocean.eddy_scale_km.map_or(eddies.scale_m, |km| km * KM);
-            eddies.lifetime_s =
-                ocean.eddy_lifetime_days.map_or(eddies.lifetime_s, |days| days * DAY);
-            eddies
-        });
-        config
-    }
-
-    /// Every setting as a run had it.
-    pub fn in_force(&self, config: &Config, schedule: &Schedule) -> Self {
-        let mut all = self.clone();
-        all.copy_from(config);
-        let (taper, radius) = taper_parts(config.taper);
-        (all.filter.taper, all.filter.radius_km) = (Some(taper), Some(radius / KM));
-        all.ocean.spectrum = Some(config.eddies.map_or(Spectrum::Model, |_| Spectrum::Eddies));
-        if let Some(eddies) = config.eddies {
-            all.ocean.eddy_speed_km_per_day = f64::from_library(eddies.speed, KM / DAY);
-            all.ocean.eddy_scale_km = Some(eddies.scale_m / KM);
-            all.ocean.eddy_lifetime_days = Some(eddies.lifetime_s / DAY);
-        }
-        all.ensemble.max_memory_gb = Some(schedule.max_memory_bytes / 1e9);
-        all.floes.thickness_m = Some(schedule.thickness_m);
-        all.floes.forget_days = Some(schedule.forget_s / DAY);
-        all.sightings.use_rotation = Some(schedule.use_rotation);
-        all.sightings.window_minutes = Some(schedule.window_s / 60.0);
-        all.filter.smooth_days = Some(schedule.smooth_s / DAY);
-        all.output.every_hours = Some(schedule.output_interval_s / HOUR);
-        all.output.grid_points = Some(schedule.output_points);
-        all
-    }
-}
-
-/// A taper's shape, and its half-width or radius, m.
-fn taper_parts(taper: nilas::filter::Taper) -> (Taper, f64) {
-    match taper {
-        nilas::filter::Taper::GaspariCohn { half_width } => (Taper::GaspariCohn, half_width),
-        nilas::filter::Taper::Hard { radius } => (Taper::Hard, radius),
-        _ => unreachable!("the command makes no other taper"),
     }
 }

@@ -6,11 +6,7 @@ mod tests;
 pub mod trial;
 mod world;
 
-pub use world::{count, output_hours};
-
-use crate::assimilate::announce;
-use crate::input::options::Options;
-use crate::output::{Destination, progress};
+use crate::output::{Destination, Line, RESULT_FILES, announce, progress};
 use crate::settings::Flags;
 use crate::synthetic::skill::Scores;
 use crate::synthetic::{Truth, simulate};
@@ -47,9 +43,9 @@ fn to_json(scores: &Scores) -> Value {
     })
 }
 
-fn to_text(name: &str, scores: &Scores) -> String {
+fn to_text(scores: &Scores) -> String {
     format!(
-        "{name:<12}speed correlation {:.3}, speed RMSE {:.3}, u,v correlation {:.3}, spread over error {:.2}\n",
+        "speed correlation {:.3}, speed RMSE {:.3}, u,v correlation {:.3}, spread over error {:.2}",
         scores.speed.correlation(),
         scores.speed.rmse(),
         scores.components.correlation(),
@@ -58,7 +54,7 @@ fn to_text(name: &str, scores: &Scores) -> String {
 }
 
 /// Adds the truth and the scores to the summary, and returns them as lines for the terminal.
-fn summarise(args: &Args, truth: &Truth, free_floes: f64, scored: &mut Scored) -> String {
+fn summarise(args: &Args, truth: &Truth, free_floes: f64, scored: &mut Scored) -> Vec<Line> {
     let (summary, first_day) = (&mut scored.results.summary, truth.period.first_scored_hour() / 24);
     summary["truth"] = json!(args.world);
     summary["truth"]["truth_seed"] = truth.seed.into();
@@ -66,30 +62,27 @@ fn summarise(args: &Args, truth: &Truth, free_floes: f64, scored: &mut Scored) -
     summary["truth"]["free_floes"] = free_floes.into();
     summary["scores"] = to_json(&scored.upper);
     summary["scores"]["from_day"] = first_day.into();
-    let mut text = format!(
-        "{:<12}{:.1} cm/s rms, seed {}, scored from day {first_day}",
-        "Truth",
-        100.0 * scored.upper.true_speed(),
-        truth.seed
-    );
+    let speed = 100.0 * scored.upper.true_speed();
+    let mut about =
+        format!("{speed:.1} cm/s rms, seed {}, scored from day {first_day}", truth.seed);
     if free_floes < truth.floes.len() as f64 {
-        text += &format!("; {free_floes:.1} of {} floes drift free", truth.floes.len());
+        about += &format!("; {free_floes:.1} of {} floes drift free", truth.floes.len());
     }
-    text = text + "\n" + &to_text("Skill", &scored.upper);
+    let mut lines = vec![("Truth", about), ("Skill", to_text(&scored.upper))];
     if let Some(lower) = &scored.lower {
         summary["scores"]["lower_layer"] = to_json(lower);
-        text += &to_text("Lower layer", lower);
+        lines.push(("Lower layer", to_text(lower)));
     }
-    text
+    lines
 }
 
 pub fn run(args: &Args) -> Result<()> {
     let (world, setup) = (&args.world, args.flags.load()?);
     let inputs: Vec<_> = args.flags.inputs().chain(world.wind_file()).collect();
-    let mut destination = Destination::new(&args.out, &inputs)?;
-    Destination::for_files(&args.out, &case::FILES, &inputs)?;
+    let names = [&RESULT_FILES[..], &case::FILES].concat();
+    let mut destination = Destination::new(&args.out, &names, &inputs)?;
     let (period, survey) = (world.period(&setup)?, world.survey()?);
-    let fleet = world.fleet(&Options::default())?;
+    let fleet = world.fleet()?;
     let seed = world.truth_seed.or(setup.settings.ensemble.seed).unwrap_or(0);
 
     let (started, bar) = (Instant::now(), progress(2, "Simulating"));
@@ -109,11 +102,11 @@ pub fn run(args: &Args) -> Result<()> {
         "no field of currents falls between day {} and the last sighting, so nothing can be scored",
         period.first_scored_hour() / 24
     );
-    let text = summarise(args, &truth, free_floes, &mut scored);
+    let lines = summarise(args, &truth, free_floes, &mut scored);
     scored.results.summary["timings"]["simulation_s"] = simulation_s.into();
-    scored.results.stage(&mut destination)?;
+    scored.results.stage(&mut destination, scored.threads)?;
     case::stage(&truth, &scored.tracks, &mut destination)?;
     destination.commit()?;
-    announce(&scored.results, &args.out, &text);
+    announce(&scored.results, &args.out, lines);
     Ok(())
 }

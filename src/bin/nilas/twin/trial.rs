@@ -2,12 +2,14 @@
 
 use crate::geo::Frame;
 use crate::input::tracks::{Floe, Row, Shape, Tracks};
+use crate::input::wind::Wind;
 use crate::output::{self, Layer, Results};
-use crate::run::{Job, KnownWind};
-use crate::settings::{HOUR, Setup};
+use crate::run::{Finished, Job};
+use crate::settings::Setup;
 use crate::synthetic::fourier::{Grid, Streamfunction};
 use crate::synthetic::skill::Scores;
 use crate::synthetic::{BOX_M, Sighting, Survey, Truth};
+use crate::units::HOUR;
 use anyhow::Result;
 use nilas::engine::Engine;
 use nilas::modes::{FieldGrid, ModeSet};
@@ -15,16 +17,16 @@ use nilas::modes::{FieldGrid, ModeSet};
 /// The Unix time of a truth's hour 0: 1 June 2020.
 const START_S: f64 = 1_590_969_600.0;
 
-pub fn time_of(hour: usize) -> f64 {
+pub(super) fn time_of(hour: usize) -> f64 {
     START_S + hour as f64 * HOUR
 }
 
-pub fn hour_of(time_s: f64) -> usize {
+fn hour_of(time_s: f64) -> usize {
     ((time_s - START_S) / HOUR).round() as usize
 }
 
 /// Sightings as a table of tracks, in the same order. A floe's legs are separate tracks.
-pub fn tracks(truth: &Truth, sightings: &[Sighting]) -> Tracks {
+fn tracks(truth: &Truth, sightings: &[Sighting]) -> Tracks {
     let digits = |greatest: usize| greatest.max(10).ilog10() as usize + 1;
     let last_leg = sightings.iter().map(|sighting| sighting.leg).max().unwrap_or(0);
     let (floe_digits, leg_digits) = (digits(truth.floes.len() - 1), digits(last_leg));
@@ -69,6 +71,8 @@ pub struct Trial {
 pub struct Scored {
     pub tracks: Tracks,
     pub results: Results,
+    /// How many threads the run was allowed.
+    pub threads: usize,
     /// Over the scored days.
     pub upper: Scores,
     pub lower: Option<Scores>,
@@ -99,7 +103,7 @@ impl Scored {
 }
 
 /// The box-mean wind at an hour, to the cm/s of the written file, m/s.
-pub fn told_wind(truth: &Truth, hour: usize) -> [f64; 2] {
+pub(super) fn told_wind(truth: &Truth, hour: usize) -> [f64; 2] {
     truth.mean_wind(hour).map(|part| (part * 100.0).round() / 100.0)
 }
 
@@ -115,16 +119,19 @@ impl Trial {
         watch: &mut dyn FnMut(usize, &Engine<'_>),
     ) -> Result<Scored> {
         let tracks = tracks(truth, &self.survey.sightings(truth));
-        // Sightings and outputs fall on whole hours, and so do the times that the wind is asked for.
-        let wind = |time_s, _| Some(told_wind(truth, hour_of(time_s)));
+        let wind = self.knows_wind.then(|| {
+            let hours = 0..=truth.period.hours();
+            let (times, values) = hours.map(|hour| (time_of(hour), told_wind(truth, hour))).unzip();
+            Wind::uniform(times, values)
+        });
         let job = Job {
-            wind: self.knows_wind.then_some::<KnownWind<'_>>(&wind),
+            wind: wind.as_ref(),
             progress: self.progress,
             watch: Some(&mut |engine| watch(hour_of(engine.time_s()), engine)),
             ..Job::new(&tracks, &self.setup, Some(BOX_M))
         };
-        let results = job.run()?.results;
-        Ok(score(truth, tracks, results))
+        let finished = job.run()?;
+        Ok(score(truth, tracks, finished))
     }
 }
 
@@ -134,7 +141,8 @@ pub fn fields_at(layer: &Layer, step: usize, points: usize) -> [[&[f32]; 2]; 2] 
         .map(|pair| pair.map(|field| &field[step * points * points..][..points * points]))
 }
 
-fn score(truth: &Truth, tracks: Tracks, mut results: Results) -> Scored {
+fn score(truth: &Truth, tracks: Tracks, finished: Finished) -> Scored {
+    let Finished { mut results, threads, .. } = finished;
     let (ocean, mut shown) = (&results.ocean, output::Truth::default());
     let grid = Grid::new(ocean.x.len());
     let (mut totals, mut history) = ([Scores::default(); 2], Vec::new());
@@ -158,5 +166,5 @@ fn score(truth: &Truth, tracks: Tracks, mut results: Results) -> Scored {
     }
     let lower = ocean.lower.is_some().then_some(totals[1]);
     results.truth = Some(shown);
-    Scored { tracks, results, upper: totals[0], lower, history }
+    Scored { tracks, results, threads, upper: totals[0], lower, history }
 }

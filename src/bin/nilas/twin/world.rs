@@ -1,10 +1,11 @@
 //! The flags that describe a twin's truth, and how it is observed.
 
-use crate::input;
-use crate::settings::{DAY, KM, Setup};
+use crate::bounded::{count, within};
+use crate::input::{self, options::Options};
+use crate::settings::Setup;
 use crate::synthetic::{Cloud, Fleet, Ocean, Period, QgState, Resolution, Survey, Wind};
+use crate::units::{DAY, HOUR, KM};
 use anyhow::{Result, ensure};
-use clap::builder::RangedU64ValueParser;
 use nilas::qg::QgParameters;
 use std::path::{Path, PathBuf};
 
@@ -12,17 +13,6 @@ use std::path::{Path, PathBuf};
 const MOST_FLOE_DAYS: usize = 200_000;
 /// The ocean is kept at each output time: this many take 220 MB.
 const MOST_FIELDS: usize = 4000;
-
-pub fn count(lowest: u64, highest: u64) -> RangedU64ValueParser<usize> {
-    RangedU64ValueParser::new().range(lowest..=highest)
-}
-
-fn within(lowest: f64, highest: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
-    move |text| {
-        let value = text.parse().ok().filter(|value| (lowest..=highest).contains(value));
-        value.ok_or_else(|| format!("expected a number from {lowest} to {highest}"))
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum, serde::Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -93,13 +83,6 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
     serializer.collect_str(&path.display())
 }
 
-/// The hours between a run's fields of currents, which the truth must have too.
-pub fn output_hours(setup: &Setup) -> Result<usize> {
-    let hours = setup.settings.output.every_hours.unwrap_or(24.0);
-    ensure!(hours >= 1.0 && hours.fract() == 0.0, "--output-hours must be whole hours in a twin");
-    Ok(hours as usize)
-}
-
 impl World {
     fn named_wind(&self) -> Option<Wind> {
         match self.truth_wind.to_str()?.to_lowercase().as_str() {
@@ -114,7 +97,7 @@ impl World {
         self.named_wind().is_none().then_some(&self.truth_wind)
     }
 
-    fn wind(&self, reading: &input::options::Options) -> Result<Wind> {
+    fn wind(&self) -> Result<Wind> {
         if let Some(wind) = self.named_wind() {
             return Ok(wind);
         }
@@ -123,27 +106,25 @@ impl World {
             "--truth-wind: `{}` is neither a file nor one of stochastic, intermittent and none",
             self.truth_wind.display()
         );
-        let series = input::wind::read(&self.truth_wind, reading)?.series()?;
+        let series = input::wind::read(&self.truth_wind, &Options::default())?.series()?;
         Ok(Wind::Series { step_s: series.step, values: series.values })
     }
 
-    pub fn fleet(&self, reading: &input::options::Options) -> Result<Fleet> {
+    pub fn fleet(&self) -> Result<Fleet> {
         let radii_m = [self.radii_km[0] * KM, self.radii_km[1] * KM];
         ensure!(radii_m[0] <= radii_m[1], "--radii-km: give the least radius first");
         ensure!(
             self.floes * self.days <= MOST_FLOE_DAYS,
             "--floes times --days must be at most {MOST_FLOE_DAYS}"
         );
-        Ok(Fleet {
-            floes: self.floes,
-            radii_m,
-            collide: self.collisions,
-            wind: self.wind(reading)?,
-        })
+        Ok(Fleet { floes: self.floes, radii_m, collide: self.collisions, wind: self.wind()? })
     }
 
     pub fn period(&self, setup: &Setup) -> Result<Period> {
-        let period = Period { days: self.days, record_hours: output_hours(setup)? };
+        // The truth has whole hours, and must be recorded whenever currents are written.
+        let hours = setup.schedule()?.output_interval_s / HOUR;
+        ensure!(hours.fract() == 0.0, "--output-hours must be whole hours in a twin");
+        let period = Period { days: self.days, record_hours: hours as usize };
         ensure!(
             period.hours() / period.record_hours <= MOST_FIELDS,
             "that is over {MOST_FIELDS} fields of currents: raise --output-hours or lower --days"

@@ -3,7 +3,7 @@
 use super::{File, is_text, text};
 use crate::input::limits;
 use crate::input::options::Naming;
-use crate::input::table::names::{LATITUDE, TIME, U_WIND, X};
+use crate::input::table::names::{ID, LATITUDE, TIME, U_WIND, X};
 use crate::input::table::{Header, Variable};
 use crate::input::text::quote;
 use anyhow::{Context, Result, bail, ensure};
@@ -92,7 +92,7 @@ pub fn flatten(path: &Path, namings: &[Naming]) -> Result<Flat> {
         flat.variables.push(column);
     }
     // Trajectories that have no ids are numbered.
-    let has_id = flat.headers.iter().any(|h| h.fit(&crate::input::table::names::ID).is_some());
+    let has_id = flat.headers.iter().any(|h| h.fit(&ID).is_some());
     let timeless = |axis: &&Axis| {
         !fitting(&TIME)
             .iter()

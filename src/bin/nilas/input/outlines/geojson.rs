@@ -11,7 +11,7 @@ use std::path::Path;
 
 /// Coordinates are degrees, as the standard says, unless they or the tracks cannot be.
 pub fn read(path: &Path, options: &Options, tracks_on_map: bool) -> Result<Outlines> {
-    let text = text::load(path, options.encoding.as_deref(), limits::DOCUMENT_BYTES)?.text;
+    let text = text::load(path, options.format.encoding.as_deref(), limits::DOCUMENT_BYTES)?.text;
     ensure!(!text.trim().is_empty(), "the file is empty");
     let document: Value = serde_json::from_str(&text).context("not valid JSON")?;
     let features = match document["features"].as_array() {

@@ -8,6 +8,7 @@ use super::text::quote;
 use super::tracks::{Shape, Tracks, loose_id};
 use super::{limits, median, range, some_of};
 use crate::geo::Frame;
+use crate::units::KM;
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
 use std::io::Read;
@@ -83,7 +84,7 @@ fn assign(outlines: Outlines, tracks: &mut Tracks) -> Result<()> {
         ensure!(
             width(&vertices) <= WIDEST_M,
             "{about} is {:.0} km across: check the unit",
-            width(&vertices) / 1e3
+            width(&vertices) / KM
         );
         polygons.push((floe, vertices));
     }

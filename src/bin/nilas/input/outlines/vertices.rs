@@ -10,7 +10,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 pub fn read(path: &Path, options: &Options) -> Result<Outlines> {
-    let mut table = Table::read(path, options, "--outline-column", &options.outline_column)?;
+    let mut table =
+        Table::read(path, &options.format, "--outline-column", &options.outline_column)?;
     let Some(id) = table.peek(&ID)? else { return Err(table.lacks("floe id", &[&ID])) };
     let (columns, in_degrees) =
         match (table.peek_pair([&X, &Y])?, table.peek_pair([&LONGITUDE, &LATITUDE])?) {

@@ -4,6 +4,7 @@ use super::{Cells, Header, Table, is_missing};
 use crate::input::limits;
 use crate::input::options::Naming;
 use crate::input::text::quote;
+use crate::input::time::Written;
 use anyhow::{Context, Result, bail, ensure};
 use std::cmp::Reverse;
 
@@ -192,7 +193,7 @@ fn is_units(cells: &[String]) -> bool {
         let start = cell.trim_start_matches(['-', '+', '.', '\u{2212}']);
         start.starts_with(char::is_numeric) && !cell.starts_with("1/d") && !cell.starts_with("1/s")
     };
-    let has_date = |cell: &String| crate::input::time::Written::parse(cell).is_some();
+    let has_date = |cell: &String| Written::parse(cell).is_some();
     let words = cells.iter().filter(|cell| !is_missing(cell)).count();
     let bracketed = cells.iter().any(|cell| cell.starts_with(['(', '[']));
     (words >= 2 || bracketed) && !cells.iter().any(|cell| is_value(cell) || has_date(cell))

@@ -6,7 +6,7 @@ pub mod names;
 mod numbers;
 mod times;
 
-use super::options::{DecimalMark, Naming, Options};
+use super::options::{DecimalMark, Format, Naming};
 use super::text::{self, closest, fold, quote};
 use super::{limits, netcdf, some_of};
 use anyhow::{Result, anyhow, bail, ensure};
@@ -29,7 +29,7 @@ pub struct Table {
     cells: Cells,
     /// The flag that names this file's columns.
     flag: &'static str,
-    options: Options,
+    format: Format,
     /// The decimal mark that the whole file shows, worked out if a column leaves it open.
     decimal_mark: OnceCell<Option<DecimalMark>>,
 }
@@ -60,7 +60,7 @@ impl Table {
     /// Reads a file and applies the `namings` that were given with `flag`.
     pub fn read(
         path: &Path,
-        options: &Options,
+        format: &Format,
         flag: &'static str,
         namings: &[Naming],
     ) -> Result<Self> {
@@ -72,7 +72,7 @@ impl Table {
             guessed_encoding: false,
             cells: Cells::Variables(Vec::new()),
             flag,
-            options: options.clone(),
+            format: format.clone(),
             decimal_mark: OnceCell::new(),
         };
         if netcdf::is_netcdf(path) {
@@ -80,7 +80,7 @@ impl Table {
             (table.headers, table.lines) = (flat.headers, (1..=flat.rows).collect());
             table.cells = Cells::Variables(flat.variables);
         } else {
-            let decoded = text::load(path, options.encoding.as_deref(), limits::TEXT_BYTES)?;
+            let decoded = text::load(path, format.encoding.as_deref(), limits::TEXT_BYTES)?;
             table.guessed_encoding = decoded.guessed;
             delimited::split(&decoded.text, namings, &mut table)?;
         }
@@ -90,7 +90,7 @@ impl Table {
     }
 
     fn rename(&mut self, namings: &[Naming]) -> Result<()> {
-        for ignored in &self.options.ignore_column {
+        for ignored in &self.format.ignore_column {
             self.headers.iter_mut().filter(|header| header.is(ignored)).for_each(Header::ignore);
         }
         for Naming { meaning, header } in namings {

@@ -1,6 +1,6 @@
 //! The usual names of columns and units, in folded form: letters and digits only, in lower case.
 
-use std::f64::consts::PI;
+use crate::units::{self, DEGREE, KM};
 
 /// Something that a column can hold.
 pub struct Quantity {
@@ -16,7 +16,6 @@ type Units = &'static [(&'static str, f64)];
 
 /// The size of a pixel is not fixed; the reader of tracks supplies it.
 pub const PIXELS: f64 = -1.0;
-const DEGREE: f64 = PI / 180.0;
 
 const NONE: Units = &[];
 const UTC: Units = &[("utc gmt z iso", 1.0)];
@@ -27,24 +26,24 @@ const DEGREES: Units = &[
     ("rad radian radians", 1.0 / DEGREE),
 ];
 const METRES: (&str, f64) = ("m metre metres meter meters", 1.0);
-const KILOMETRES: (&str, f64) = ("km kilometre kilometres kilometer kilometers", 1e3);
+const KILOMETRES: (&str, f64) = ("km kilometre kilometres kilometer kilometers", KM);
 const DISTANCE: Units = &[METRES, KILOMETRES];
 const LENGTH: Units = &[METRES, KILOMETRES, ("px pixel pixels", PIXELS)];
 const DEPTH: Units = &[METRES, ("cm", 0.01)];
-const SURFACE: Units = &[("m2 sqm", 1.0), ("km2 sqkm", 1e6), ("px pixel pixels", PIXELS)];
+const SURFACE: Units = &[("m2 sqm", 1.0), ("km2 sqkm", KM * KM), ("px pixel pixels", PIXELS)];
 const ROTATION: Units =
     &[("deg degree degrees degt degreestrue", DEGREE), ("rad radian radians", 1.0)];
 const PER_DAY: Units = &[
     ("radday radperday radd radday1 1day day1", 1.0),
     ("degday degperday degd degday1", DEGREE),
-    ("rads rads1 radpers 1s s1", 86_400.0),
+    ("rads rads1 radpers 1s s1", units::DAY),
 ];
 const SPEED: Units = &[
     (
         "ms ms1 mps mpers msec meterssecond metersecond metersecond1 meterspersecond metrespersecond",
         1.0,
     ),
-    ("kt kts kn knot knots", 1852.0 / 3600.0),
+    ("kt kts kn knot knots", 1852.0 / units::HOUR),
     ("kmh kmh1 kph", 1.0 / 3.6),
     ("mph", 0.44704),
     ("cms cms1", 0.01),

@@ -91,7 +91,7 @@ impl Table {
             matches!((rows.separator, written), (b',' | b' ' | b'|', Point) | (b';', Comma));
         // 1.234 can mean 1234 only in a column that reaches the thousands.
         let small = ![&X, &Y, &AREA, &MAJOR_AXIS, &MINOR_AXIS, &VERTEX].into_iter().any(holds);
-        let mark = (self.options.decimal_mark.or_else(|| shown_mark(column(index))))
+        let mark = (self.format.decimal_mark.or_else(|| shown_mark(column(index))))
             .or((customary && !has_comma).then_some(Point))
             .or_else(|| *self.decimal_mark.get_or_init(in_file))
             .or((customary || small).then_some(written));

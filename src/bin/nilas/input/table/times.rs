@@ -8,6 +8,7 @@ use crate::input::median;
 use crate::input::options::DateOrder::{self, Dmy, Mdy, Ymd};
 use crate::input::text::{fold, quote};
 use crate::input::time::{self, PLAUSIBLE, Units, Written};
+use crate::units;
 use anyhow::{Result, bail};
 use jiff::civil::Date;
 use jiff::tz::TimeZone;
@@ -17,8 +18,8 @@ use std::ops::Range;
 /// Counts of time that their size gives away, from about 1973 to 2050: the range, the units, the
 /// name, and whether they count what local clocks show.
 const COUNTS: [(Range<f64>, Units, &str, bool); 5] = [
-    (26_665.0..54_800.0, Units::new(time::DAY, 25_569.0), "spreadsheet dates", true),
-    (720_625.0..748_750.0, Units::new(time::DAY, 719_529.0), "MATLAB dates", true),
+    (26_665.0..54_800.0, Units::new(units::DAY, 25_569.0), "spreadsheet dates", true),
+    (720_625.0..748_750.0, Units::new(units::DAY, 719_529.0), "MATLAB dates", true),
     (1e8..2.6e9, Units::new(1.0, 0.0), "Unix seconds", false),
     (1e11..2.6e12, Units::new(1e-3, 0.0), "Unix milliseconds", false),
     (1e17..2.6e18, Units::new(1e-9, 0.0), "Unix nanoseconds", false),
@@ -81,7 +82,7 @@ impl Table {
         if column.factor.is_some() {
             return Ok(TimeZone::UTC);
         }
-        match &self.options.time_zone {
+        match &self.format.time_zone {
             _ if time::offset(&header.unit).is_some() => time::zone(&header.unit),
             Some(name) => time::zone(name),
             None if ["local", "localtime", "lst", "lt"].contains(&fold(&header.unit).as_str()) => {
@@ -100,7 +101,7 @@ impl Table {
             day.is_some_and(|day| (1900..2100).contains(&day.year()))
         };
         let stated =
-            self.headers[column.index].unit.contains("since") || self.options.time_units.is_some();
+            self.headers[column.index].unit.contains("since") || self.format.time_units.is_some();
         let numeric = self.filled(column).take(100).all(|(_, cell)| is_number(&cell));
         if clock.is_none()
             && numeric
@@ -138,7 +139,7 @@ impl Table {
         let hint = fold(&self.headers[column.index].unit);
         let hinted = [("ddmmyy", Dmy), ("mmddyy", Mdy), ("yymmdd", Ymd)];
         let hinted = hinted.iter().find(|(start, _)| hint.starts_with(start)).map(|found| found.1);
-        if let Some(order) = hinted.or(self.options.date_order) {
+        if let Some(order) = hinted.or(self.format.date_order) {
             return Ok(order);
         }
         let open = || written.iter().filter(|(_, date)| date.orders.len() > 1);
@@ -170,7 +171,7 @@ impl Table {
         }
         let header = &self.headers[column.index];
         let stated = Some(&header.unit).filter(|unit| unit.contains("since"));
-        if let Some(units) = stated.or(self.options.time_units.as_ref()) {
+        if let Some(units) = stated.or(self.format.time_units.as_ref()) {
             let units = Units::parse(units, None)?;
             return Ok(counts.into_iter().map(|count| units.time(count)).collect());
         }
@@ -203,7 +204,7 @@ impl Table {
     /// Adds the columns of hours, minutes and seconds that there are.
     fn add_clock(&mut self, times: &mut [f64]) -> Result<()> {
         for (quantity, seconds, most) in
-            [(&HOUR, 3600.0, 24.0), (&MINUTE, 60.0, 60.0), (&SECOND, 1.0, 61.0)]
+            [(&HOUR, units::HOUR, 24.0), (&MINUTE, units::MINUTE, 60.0), (&SECOND, 1.0, 61.0)]
         {
             let Some(column) = self.find(quantity)? else { break };
             for (row, count) in self.numbers(column)?.into_iter().enumerate() {
@@ -239,13 +240,12 @@ impl Table {
             // The year is that of the report, which may follow the fix over New Year.
             let late = reported.as_ref().is_some_and(|reported| days[row] - reported[row] > 300.0);
             let start = Date::new((years[row] - f64::from(late)) as i16, month as i8, 1).ok();
-            let length = |start: &Date| match months {
-                Some(_) => f64::from(start.days_in_month()),
-                None => f64::from(start.days_in_year()),
+            // A day of the year may have been rounded up to the year's end.
+            let holds_day = |start: &Date| match months {
+                Some(_) => (1.0..f64::from(start.days_in_month() + 1)).contains(&days[row]),
+                None => (1.0..=f64::from(start.days_in_year() + 1)).contains(&days[row]),
             };
-            let Some(start) =
-                start.filter(|start| (1.0..=length(start) + 1.0).contains(&days[row]))
-            else {
+            let Some(start) = start.filter(holds_day) else {
                 return Err(self.fault(
                     row,
                     day.index,
@@ -253,8 +253,8 @@ impl Table {
                 ));
             };
             // Four decimals of a day are good to 4.3 s, so that near a whole minute is one.
-            let seconds = (days[row] - 1.0) * time::DAY;
-            let minute = (seconds / 60.0).round() * 60.0;
+            let seconds = (days[row] - 1.0) * units::DAY;
+            let minute = (seconds / units::MINUTE).round() * units::MINUTE;
             *time = time::midnight(start)
                 + if (seconds - minute).abs() < 4.4 { minute } else { seconds.round() };
         }

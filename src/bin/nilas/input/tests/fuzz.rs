@@ -124,6 +124,6 @@ fn fuzz_wind_and_grids() {
 fn fuzz_settings() {
     let texts = [settings::SETTINGS, &settings::SETTINGS.to_uppercase()];
     fuzz(&samples(&texts, &[]), |path| {
-        toml::parse::<settings::Settings>(text::read(path, None)?).map(drop)
+        toml::parse::<settings::Settings>(text::read(path)?).map(drop)
     });
 }

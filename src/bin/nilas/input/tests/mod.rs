@@ -12,6 +12,7 @@ mod wind;
 
 use super::options::Options;
 use super::tracks::Tracks;
+use crate::units::{DAY, HOUR};
 use anyhow::Result;
 use clap::Parser;
 use std::io::Write;
@@ -20,7 +21,6 @@ use tempfile::NamedTempFile;
 
 /// 2020-06-01T00:00:00Z.
 const JUNE: f64 = 1_590_969_600.0;
-const HOUR: f64 = 3600.0;
 
 fn file(contents: impl AsRef<[u8]>) -> NamedTempFile {
     let mut file = NamedTempFile::new().unwrap();

@@ -184,7 +184,7 @@ fn what_is_not_a_table_is_named() {
     for (bytes, message) in cases {
         assert_says(tracks_with(bytes, &[]), &[message]);
     }
-    assert_says(text::read("no/such.toml".as_ref(), None), &["no/such.toml", "cannot open"]);
+    assert_says(text::read("no/such.toml".as_ref()), &["no/such.toml", "cannot open"]);
 }
 
 #[test]
@@ -207,7 +207,7 @@ fn limits_are_refused_by_name() {
     let huge = file("time,id,x,y\n");
     huge.as_file().set_len(limits::TEXT_BYTES + 1).unwrap();
     assert_says(crate::input::tracks::read(huge.path(), &flags(&[]), None), &["limit of 1024 MiB"]);
-    assert_says(text::read(huge.path(), None), &["limit of 64 MiB"]);
+    assert_says(text::read(huge.path()), &["limit of 64 MiB"]);
     let header = "time,id,x,y\n";
     assert_says(
         tracks_with(format!("{header}{}", "1\n".repeat(limits::ROWS + 1)), &[]),

@@ -30,7 +30,7 @@ pub const SETTINGS: &str =
     "# Tromsø\n[filter]\nmembers = 48\nradius_km = 38.5\nkind = \"two-scale\"\nadapt = true\n";
 
 fn read(contents: impl AsRef<[u8]>) -> Result<Settings> {
-    toml::parse(text::read(file(contents).path(), None)?)
+    toml::parse(text::read(file(contents).path())?)
 }
 
 #[test]

@@ -47,6 +47,10 @@ fn times_in_several_columns() {
         hours("Year;DOY;POS_DOY", &["2021;1.01;366.9583", "2021;1.0417;1.0417"], &[]).unwrap();
     assert_eq!(late, [214.0 * 24.0 - 1.0, 214.0 * 24.0 + 1.0]);
     assert_says(hours("Year;DOY", &["2020;0.5"], &[]), &["line 2", "`0.5`", "the first is 1"]);
+    assert_eq!(hours("year;month;day", &["2020;6;30.5"], &[]).unwrap(), [29.5 * 24.0]);
+    for date in ["2020;6;31", "2021;2;29"] {
+        assert_says(hours("year;month;day", &[date], &[]), &["line 2", "is no day"]);
+    }
 }
 
 #[test]

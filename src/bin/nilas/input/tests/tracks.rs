@@ -1,9 +1,9 @@
 //! Frames, rotations, sizes, and the fate of each row.
 
 use super::*;
+use crate::fate::SetAside::{self, *};
 use crate::geo::Frame;
 use crate::input::time;
-use crate::input::tracks::SetAside::{self, *};
 use crate::input::tracks::{Shape, Turn};
 
 /// Three floes on six days, with `cells` made from each longitude and latitude.
@@ -12,7 +12,7 @@ fn drift(header: &str, cells: impl Fn([f64; 2]) -> Vec<f64>) -> String {
         let (day, floe) = (f64::from(index / 3), f64::from(index % 3));
         let cells = cells([-1.0 + floe + 0.2 * day, 78.0 + 0.3 * floe * floe - 0.05 * day]);
         let cells: String = cells.iter().map(|cell| format!(",{cell}")).collect();
-        format!("{},f{floe}{cells}\n", time::format(JUNE + day * time::DAY))
+        format!("{},f{floe}{cells}\n", time::format(JUNE + day * DAY))
     };
     format!("time,id,{header}\n{}", (0..18).map(row).collect::<String>())
 }

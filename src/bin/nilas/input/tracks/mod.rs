@@ -6,11 +6,12 @@ mod screen;
 mod sizes;
 mod spin;
 
-pub use super::options::Options;
+use super::options::Options;
 use super::table::Table;
-use super::time::{self, DAY};
-use super::{limits, range};
+use super::{limits, range, time};
+use crate::fate::SetAside;
 use crate::geo::Frame;
+use crate::units::DAY;
 use anyhow::{Context, Result, bail, ensure};
 use positions::Positions;
 use std::path::Path;
@@ -74,37 +75,6 @@ pub enum Shape {
     Polygon(Vec<[f64; 2]>),
 }
 
-/// Why a row is not used.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SetAside {
-    NoTime,
-    NoId,
-    HalfPosition,
-    ImpossiblePosition,
-    PositionsDisagree,
-    Repeated,
-    ConflictingRepeat,
-    WildFix,
-    NeverSighted,
-}
-
-impl SetAside {
-    /// A few words for the row's fate.
-    pub fn reason(self) -> &'static str {
-        match self {
-            Self::NoTime => "no time",
-            Self::NoId => "no floe id",
-            Self::HalfPosition => "half a position",
-            Self::ImpossiblePosition => "impossible position",
-            Self::PositionsDisagree => "x and y disagree with longitude and latitude",
-            Self::Repeated => "repeated row",
-            Self::ConflictingRepeat => "conflicting repeat",
-            Self::WildFix => "wild fix",
-            Self::NeverSighted => "floe never sighted",
-        }
-    }
-}
-
 impl Tracks {
     /// The time and position of each sighting that is not set aside.
     pub fn sightings(&self) -> impl Iterator<Item = (f64, [f64; 2])> + Clone {
@@ -115,7 +85,7 @@ impl Tracks {
 
 /// Reads a track file. With `periodic_m`, x and y wrap at that length and have no geography.
 pub fn read(path: &Path, options: &Options, periodic_m: Option<f64>) -> Result<Tracks> {
-    let table = Table::read(path, options, "--column", &options.column);
+    let table = Table::read(path, &options.format, "--column", &options.column);
     let tracks = table.and_then(|table| interpret(table, options, periodic_m));
     tracks.with_context(|| path.display().to_string())
 }

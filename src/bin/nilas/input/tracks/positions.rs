@@ -6,6 +6,7 @@ use crate::input::median;
 use crate::input::table::names::{LATITUDE, LONGITUDE, X, Y};
 use crate::input::table::{Column, Table};
 use crate::input::text::quote;
+use crate::units::KM;
 use anyhow::{Result, bail, ensure};
 
 /// No map of the Earth reaches further, in metres.
@@ -44,9 +45,6 @@ impl Positions {
         let (mut plane, mut globe) =
             (table.peek_pair([&X, &Y])?, table.peek_pair([&LONGITUDE, &LATITUDE])?);
         let stated = options.crs.as_deref().map(Frame::from_code).transpose()?;
-        if let Some(latitude) = options.latitude_deg {
-            ensure!(latitude.abs() <= 90.0, "--latitude-deg is {latitude}, not from -90 to 90");
-        }
         if periodic_m.is_some() {
             ensure!(
                 plane.is_some() || globe.is_none(),
@@ -116,14 +114,14 @@ impl Positions {
         let [x, y] = columns.map(|column| quote(&table.headers[column.index].text));
         let frame = if let Some(frame) = fit(&|pair| pair) {
             frame
-        } else if let Some(frame) = fit(&|(xy, place)| (xy.map(|km| km * 1e3), place)) {
+        } else if let Some(frame) = fit(&|(xy, place)| (xy.map(|km| km * KM), place)) {
             ensure!(
                 columns[0].factor.is_none(),
                 "the longitudes and latitudes show that {x} and {y} are kilometres, not metres: pass {} {}",
                 table.advice("x_km", columns[0].index),
                 table.advice("y_km", columns[1].index)
             );
-            xy.iter_mut().flatten().for_each(|km| *km *= 1e3);
+            xy.iter_mut().flatten().for_each(|km| *km *= KM);
             frame
         } else {
             ensure!(

@@ -2,8 +2,10 @@
 
 use super::positions::Positions;
 use super::{Options, Row, SetAside};
+use crate::geo::periodic::shortest;
 use crate::input::table::Table;
 use crate::input::{median, quantile};
+use crate::units::DAY;
 use anyhow::{Result, bail, ensure};
 use std::cmp::Ordering;
 
@@ -36,7 +38,6 @@ pub fn run(
     periodic_m: Option<f64>,
 ) -> Result<Vec<Vec<usize>>> {
     let max_drift = options.max_drift_m_per_s.unwrap_or(DEFAULT_MAX_DRIFT_M_PER_S);
-    ensure!(max_drift > 0.0, "--max-drift-m-per-s is {max_drift}, but must be positive");
     let mut tracks = vec![Vec::new(); floes];
     for (index, row) in rows.iter().enumerate().filter(|(_, row)| row.set_aside.is_none()) {
         if let (Some(floe), Some(time), Some(point)) = (row.floe, row.time, positions.point(index))
@@ -72,9 +73,7 @@ pub fn run(
 impl Screen<'_> {
     /// The shortest step between two points, in metres.
     fn step(&self, from: [f64; 3], to: [f64; 3]) -> [f64; 3] {
-        let wrap =
-            |step: f64| self.periodic_m.map_or(step, |side| step - side * (step / side).round());
-        [0, 1, 2].map(|axis| wrap(to[axis] - from[axis]))
+        [0, 1, 2].map(|axis| shortest(to[axis] - from[axis], self.periodic_m))
     }
 
     fn distance(&self, from: [f64; 3], to: [f64; 3]) -> f64 {
@@ -185,7 +184,7 @@ impl Screen<'_> {
             bail!(
                 "read as metres, the floes typically move {:.2} m a day, so x and y look like \
                  kilometres or degrees: pass {} {}; or, if they are metres, {}",
-                typical * crate::input::time::DAY,
+                typical * DAY,
                 table.advice("x_km", x.index),
                 table.advice("y_km", y.index),
                 table.advice("x_m", x.index)

@@ -5,7 +5,7 @@ use crate::input::median;
 use crate::input::table::names::{AREA, MAJOR_AXIS, MINOR_AXIS, PIXELS, Quantity, THICKNESS};
 use crate::input::table::{Column, Table};
 use crate::input::text::quote;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use std::f64::consts::FRAC_PI_4;
 
 /// The pixel of the MODIS images that Ice Floe Tracker measures.
@@ -23,9 +23,6 @@ pub fn read(
 ) -> Result<Vec<Floe>> {
     let from_tracker = table.has("xstere") && (table.has("perimeter") || table.has("xpixel"));
     let pixel = options.pixel_m.or(from_tracker.then_some(TRACKER_PIXEL_M));
-    if let Some(pixel) = pixel {
-        ensure!(pixel > 0.0 && pixel.is_finite(), "--pixel-m is {pixel}, but must be positive");
-    }
     let mut read = |quantity, bare_unit, most| measure(table, quantity, bare_unit, most, tracks);
     let areas = read(&AREA, pixel.map(|side| side * side), LONGEST_M * LONGEST_M)?;
     let majors = read(&MAJOR_AXIS, pixel, LONGEST_M)?;

@@ -4,11 +4,11 @@ use super::{Row, Turn, known};
 use crate::input::table::names::{ANGLE, SATELLITE, THETA_AQUA, THETA_TERRA, ZETA};
 use crate::input::table::{Column, Table};
 use crate::input::text::quote;
-use crate::input::time::DAY;
+use crate::units::{DAY, DEGREE, HOUR};
 use anyhow::Result;
 
 /// How far from a day apart one satellite's passes over a place can be, in seconds.
-const OVERPASS_JITTER: f64 = 6.0 * 3600.0;
+const OVERPASS_JITTER: f64 = 6.0 * HOUR;
 
 /// Reads the outline's angle, and `zeta`, the turn over the next day.
 pub fn read_angles(table: &mut Table, rows: &mut [Row]) -> Result<()> {
@@ -48,8 +48,7 @@ pub fn read_overpass_turns(
     let mut endless = Vec::new();
     for (quantity, name) in [(&THETA_AQUA, "aqua"), (&THETA_TERRA, "terra")] {
         let Some(column) = table.find(quantity)? else { continue };
-        let turns = table
-            .numbers(Column { factor: column.factor.or(Some(1f64.to_radians())), ..column })?;
+        let turns = table.numbers(Column { factor: column.factor.or(Some(DEGREE)), ..column })?;
         let by_it = |row: &usize| {
             satellite.is_none_or(|s| table.cell(*row, s.index).eq_ignore_ascii_case(name))
         };

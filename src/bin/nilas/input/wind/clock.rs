@@ -1,12 +1,12 @@
 //! The times of a wind file, and its gaps.
 
-use crate::input::time::{self, DAY};
-use crate::input::{median, quantile};
+use crate::input::{median, quantile, time};
+use crate::units::{DAY, HOUR};
 
 /// A step this many times the usual one has lost a sample.
 const GAP_STEPS: f64 = 1.5;
 /// The step of a file with one time, in seconds.
-const LONE_STEP: f64 = 3600.0;
+const LONE_STEP: f64 = HOUR;
 
 #[derive(Clone, Debug)]
 pub struct Clock {

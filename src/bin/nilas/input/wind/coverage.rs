@@ -6,6 +6,7 @@ use crate::geo::sphere;
 use crate::input::gridded::Window;
 use crate::input::tracks::Tracks;
 use crate::input::{range, time};
+use crate::units::KM;
 use anyhow::{Context, Result, bail, ensure};
 
 /// Degrees of latitude read beyond the sightings, for floes to drift into.
@@ -30,14 +31,14 @@ fn period([first, last]: [f64; 2]) -> String {
 
 fn describe_plane(places: &[[f64; 2]]) -> String {
     let [x, y] =
-        [0, 1].map(|axis| range(places.iter().map(|xy| xy[axis] / 1e3)).unwrap_or_default());
+        [0, 1].map(|axis| range(places.iter().map(|xy| xy[axis] / KM)).unwrap_or_default());
     format!("x {:.0} to {:.0} km, y {:.0} to {:.0} km", x[0], x[1], y[0], y[1])
 }
 
 impl Wind {
     /// Fails, with both ranges, if the sightings are outside the wind's times or region, or mostly
     /// in its gaps. Rows that ask for an estimate need no wind.
-    pub fn check_covers(&self, tracks: &Tracks) -> Result<()> {
+    pub(in crate::input) fn check_covers(&self, tracks: &Tracks) -> Result<()> {
         self.check(tracks).with_context(|| self.path.display().to_string())
     }
 
@@ -56,7 +57,7 @@ impl Wind {
             period(sighted)
         );
         self.check_frame(tracks)?;
-        let place = |xy| Place { xy, lon_lat: tracks.frame.to_lon_lat(xy) };
+        let place = |xy| Place::new(&tracks.frame, xy);
         if let Some(grid) = self.grid().filter(|grid| tracks.frame.is_map() || !grid.geographic)
             && !tracks.sightings().all(|(_, xy)| space::grid_covers(grid, place(xy)))
         {
@@ -88,7 +89,7 @@ impl Wind {
         let (geographic, single) = match &self.samples {
             Samples::Uniform(_) => return Ok(()),
             Samples::Scattered(points) => (points.geographic, points.is_single()),
-            Samples::Gridded(grid) => (grid.geographic, grid.x.len() * grid.y.len() == 1),
+            Samples::Gridded(grid) => (grid.geographic, grid.is_single()),
         };
         ensure!(
             !geographic || single || tracks.frame.is_map(),

@@ -10,14 +10,13 @@ use crate::input::table::names::{
 };
 use crate::input::table::{Column, Table};
 use crate::input::time;
+use crate::units::{DEGREE, HOUR};
 use anyhow::{Result, bail, ensure};
 use std::cmp::Ordering;
 use std::path::Path;
 
-const HOUR: f64 = 3600.0;
-
 pub fn read(path: &Path, options: &Options) -> Result<Wind> {
-    let mut table = Table::read(path, options, "--wind-column", &options.wind_column)?;
+    let mut table = Table::read(path, &options.format, "--wind-column", &options.wind_column)?;
     let times = table.times()?;
     let winds = read_vectors(&mut table, &times)?;
     let places = read_places(&mut table, &times)?;
@@ -105,7 +104,7 @@ fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
         match (components, table.peek_pair([&WIND_SPEED, &WIND_FROM])?) {
             (Some(columns), _) => ([&U_WIND, &V_WIND], columns, table.pairs(columns)?),
             (None, Some([speed, from])) => {
-                let from = Column { factor: from.factor.or(Some(1f64.to_radians())), ..from };
+                let from = Column { factor: from.factor.or(Some(DEGREE)), ..from };
                 let vector = |[speed, from]: [f64; 2]| [-speed * from.sin(), -speed * from.cos()];
                 (
                     [&WIND_SPEED, &WIND_FROM],

@@ -41,6 +41,22 @@ enum Samples {
     Gridded(Grid),
 }
 
+/// A position with its geography worked out, which costs more than looking up its wind.
+#[derive(Clone, Copy)]
+pub struct Site {
+    place: Place,
+    /// The sine and cosine of the angle from x to east.
+    east: Option<(f64, f64)>,
+}
+
+impl Site {
+    pub fn new(frame: &Frame, xy: [f64; 2]) -> Self {
+        let place = Place::new(frame, xy);
+        let east = place.lon_lat.map_or(Some(0.0), |lon_lat| frame.east_direction_at(lon_lat));
+        Self { place, east: east.map(f64::sin_cos) }
+    }
+}
+
 /// A series at equal steps.
 #[derive(Clone, Debug)]
 pub struct Series {
@@ -57,7 +73,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Wind> {
 
 /// Reads the times and latitudes of a wind file that `tracks` need, so that a global download
 /// fits in memory, and checks that it covers them.
-pub fn read_for(path: &Path, options: &Options, tracks: &Tracks) -> Result<Wind> {
+pub(super) fn read_for(path: &Path, options: &Options, tracks: &Tracks) -> Result<Wind> {
     let wind = read_window(path, options, coverage::window(tracks))?;
     wind.check_covers(tracks)?;
     Ok(wind)
@@ -75,11 +91,37 @@ fn read_window(path: &Path, options: &Options, window: Window) -> Result<Wind> {
 }
 
 impl Wind {
-    /// The wind in m/s along x and y at a position in `frame`, linear in time between samples.
-    /// It is `None` inside a gap, and more than half a step before or after the file.
+    /// A series that is the same everywhere: east and north in m/s, at rising `times`.
+    pub fn uniform(times: Vec<f64>, values: Vec<[f64; 2]>) -> Self {
+        Self {
+            columns: Vec::new(),
+            warnings: Vec::new(),
+            path: PathBuf::new(),
+            clock: Clock::new(times),
+            samples: Samples::Uniform(values),
+            extent: None,
+        }
+    }
+
+    /// Whether it is the same all over `frame`. On a map it never is, because east turns.
+    pub fn is_uniform(&self, frame: &Frame) -> bool {
+        !frame.is_map()
+            && match &self.samples {
+                Samples::Uniform(_) => true,
+                Samples::Scattered(points) => points.geographic && points.is_single(),
+                Samples::Gridded(grid) => grid.is_single(),
+            }
+    }
+
+    /// As [`Wind::at_site`], for a position that is asked about once.
     pub fn at(&self, frame: &Frame, time: f64, xy: [f64; 2]) -> Option<[f64; 2]> {
+        self.at_site(&Site::new(frame, xy), time)
+    }
+
+    /// The wind in m/s along x and y, linear in time between samples. It is `None` inside a gap,
+    /// more than half a step before or after the file, and beyond the reach of its places.
+    pub fn at_site(&self, &Site { place, east }: &Site, time: f64) -> Option<[f64; 2]> {
         let (before, share) = self.clock.locate(time)?;
-        let place = Place { xy, lon_lat: frame.to_lon_lat(xy) };
         let sample = |index: usize| match &self.samples {
             Samples::Uniform(values) => Some(values[index]),
             Samples::Scattered(points) => points.at(index, place),
@@ -88,8 +130,7 @@ impl Wind {
         let first = sample(before)?;
         let second = if share > 0.0 { sample(before + 1)? } else { first };
         let [u, v] = [0, 1].map(|part| first[part] + share * (second[part] - first[part]));
-        let east = place.lon_lat.map_or(Some(0.0), |lon_lat| frame.east_direction_at(lon_lat))?;
-        let (sin, cos) = east.sin_cos();
+        let (sin, cos) = east?;
         (u + v).is_finite().then_some([u * cos - v * sin, u * sin + v * cos])
     }
 

@@ -1,20 +1,25 @@
 //! The wind at one place, from the samples of one time.
 
-use crate::geo::sphere;
+use crate::geo::{Frame, sphere};
 use crate::input::gridded::Grid;
 
 /// Scattered samples nearer than this count about equally, in metres.
 const BLUR_M: f64 = 1e4;
 /// How far a scattered sample speaks for: about the size of a weather system, in metres.
-pub const REACH_M: f64 = 5e5;
+const REACH_M: f64 = 5e5;
 /// How far beyond a grid its edge holds: floes drift on after their last sighting.
 const BEYOND_EDGE_M: f64 = 1e5;
-const METRES_PER_DEGREE: f64 = 111_195.0;
 
 #[derive(Clone, Copy)]
 pub struct Place {
     pub xy: [f64; 2],
     pub lon_lat: Option<[f64; 2]>,
+}
+
+impl Place {
+    pub fn new(frame: &Frame, xy: [f64; 2]) -> Self {
+        Self { xy, lon_lat: frame.to_lon_lat(xy) }
+    }
 }
 
 /// A wind vector and where it was measured: in degrees with east and north, or in the plane.
@@ -148,19 +153,18 @@ fn locate(grid: &Grid, place: Place) -> Option<([Between; 2], f64)> {
     };
     let along_y = between(&grid.y, lat);
     let outside = (along_x.beyond * lat.to_radians().cos()).max(along_y.beyond);
-    Some(([along_x, along_y], outside * METRES_PER_DEGREE))
+    Some(([along_x, along_y], outside * sphere::METRES_PER_DEGREE))
 }
 
 /// Whether a place is on the grid, or near enough to a grid of one point.
 pub fn grid_covers(grid: &Grid, place: Place) -> bool {
-    let allowed = if grid.x.len() * grid.y.len() == 1 { REACH_M } else { 0.0 };
+    let allowed = if grid.is_single() { REACH_M } else { 0.0 };
     locate(grid, place).is_some_and(|(_, outside)| outside <= allowed)
 }
 
 /// Bilinear between the four nodes around a place, leaving out those that are missing.
 pub fn on_grid(grid: &Grid, index: usize, place: Place) -> Option<[f64; 2]> {
-    let single = grid.x.len() * grid.y.len() == 1;
-    if single {
+    if grid.is_single() {
         return Some(node(grid, index));
     }
     let ([x, y], _) = locate(grid, place).filter(|(_, outside)| *outside <= BEYOND_EDGE_M)?;

@@ -3,16 +3,23 @@
 //! Files are written into a hidden folder on the destination's file system and renamed into place
 //! together. Until then the destination is not touched, or even created.
 
+mod paths;
 mod scratch;
+mod staged;
+#[cfg(test)]
+mod tests;
 
 use anyhow::{Context, Result, bail, ensure};
-use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
-use std::path::{Component, Path, PathBuf};
-
-use super::RESULT_FILES;
+use paths::{existing_part, is_same_file, resolve};
 use scratch::Scratch;
+use staged::Staged;
+use std::ffi::{OsStr, OsString};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::{fs, panic, thread};
+
+/// A file's name, and what fills it.
+type Contents<'a> = (&'a str, &'a (dyn Fn(&mut Staged) -> Result<()> + Sync));
 
 /// A folder that is about to receive a set of files. Dropped without a commit, it leaves no trace.
 pub struct Destination {
@@ -27,13 +34,8 @@ pub struct Destination {
 }
 
 impl Destination {
-    /// Checks that `folder` can take the four result files without overwriting one of `inputs`.
-    pub fn new(folder: &Path, inputs: &[&Path]) -> Result<Self> {
-        Self::for_files(folder, &RESULT_FILES, inputs)
-    }
-
-    /// As [`Destination::new`], for files of other names.
-    pub fn for_files(folder: &Path, names: &[impl AsRef<OsStr>], inputs: &[&Path]) -> Result<Self> {
+    /// Checks that `folder` can take files of these `names` without overwriting one of `inputs`.
+    pub fn new(folder: &Path, names: &[impl AsRef<OsStr>], inputs: &[&Path]) -> Result<Self> {
         let destination = Self {
             shown: folder.to_owned(),
             folder: resolve(folder).with_context(|| cannot_write_in(folder))?,
@@ -69,18 +71,31 @@ impl Destination {
             shown.display()
         );
         let index = self.staged.len();
-        let draft = scratch.path().join(format!("new-{index}"));
-        let file = scratch::uninterrupted(|| File::create_new(&draft))
-            .with_context(|| format!("cannot write {}", shown.display()))?;
-        self.staged.push(Staged {
-            name: name.to_owned(),
-            shown,
-            draft,
-            earlier: scratch.path().join(format!("old-{index}")),
-            writer: BufWriter::with_capacity(1 << 16, file),
-            failure: None,
-        });
+        self.staged.push(Staged::new(name, shown, scratch, index)?);
         Ok(&mut self.staged[index])
+    }
+
+    /// Writes and syncs whole files, with neighbours in the list sharing one of the `threads`.
+    pub fn stage_together(&mut self, threads: usize, files: &[Contents<'_>]) -> Result<()> {
+        let first = self.staged.len();
+        files.iter().try_for_each(|(name, _)| self.stage(name).map(drop))?;
+        let fill = |(drafts, files): (&mut [Staged], &[Contents<'_>])| {
+            drafts.iter_mut().zip(files).try_for_each(|(draft, (_, write))| {
+                write(draft)?;
+                draft.finish()
+            })
+        };
+        let each = files.len().div_ceil(threads);
+        let mut shares = self.staged[first..].chunks_mut(each).zip(files.chunks(each));
+        thread::scope(|scope| {
+            let own = shares.next();
+            let spawn = |share| thread::Builder::new().spawn_scoped(scope, move || fill(share));
+            let helpers: Vec<_> = shares.map(spawn).collect::<io::Result<_>>()?;
+            own.map_or(Ok(()), fill)?;
+            helpers.into_iter().try_for_each(|helper| {
+                helper.join().unwrap_or_else(|cause| panic::resume_unwind(cause))
+            })
+        })
     }
 
     /// Puts every staged file in place, or none of them.
@@ -132,79 +147,31 @@ impl Destination {
     }
 }
 
-/// Writes one file whole or not at all, creating its folder, unless it is one of `inputs`.
-pub fn write_file(path: &Path, inputs: &[&Path], bytes: &[u8]) -> Result<()> {
-    let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
-        bail!("cannot write {}: it names no file", path.display());
-    };
-    let mut destination = Destination::for_files(folder, &[name], inputs)?;
-    destination.stage(name)?.write_all(bytes)?;
-    destination.commit()
-}
-
-/// A file being written. It remembers a failed write, so that it can never be committed short.
-struct Staged {
+/// One file that is about to be written, whole or not at all, with its folder.
+pub struct SingleFile {
+    destination: Destination,
     name: OsString,
-    shown: PathBuf,
-    draft: PathBuf,
-    /// Where the file that this one replaces waits until the whole set is in place.
-    earlier: PathBuf,
-    writer: BufWriter<File>,
-    failure: Option<String>,
 }
 
-impl Staged {
-    fn note<T>(&mut self, outcome: io::Result<T>) -> io::Result<T> {
-        outcome.map_err(|error| {
-            let message = format!("cannot write {}: {error}", self.shown.display());
-            if error.kind() != io::ErrorKind::Interrupted {
-                self.failure = Some(message.clone());
-            }
-            io::Error::new(error.kind(), message)
-        })
+impl SingleFile {
+    /// Checks that `path` can be written without overwriting one of `inputs`.
+    pub fn new(path: &Path, inputs: &[&Path]) -> Result<Self> {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else {
+            bail!("cannot write {}: it names no file", path.display());
+        };
+        Ok(Self { destination: Destination::new(folder, &[name], inputs)?, name: name.into() })
     }
 
-    fn finish(&mut self) -> Result<()> {
-        if let Some(failure) = &self.failure {
-            bail!("{failure}");
-        }
-        // Network file systems report a full disk only when the data is synced.
-        let synced = self.writer.flush().and_then(|()| self.writer.get_ref().sync_data());
-        Ok(self.note(synced)?)
+    /// Whether it would take the place of one of `names` in `other`, or of a folder above them.
+    pub fn displaces(&self, other: &Destination, names: &[&str]) -> bool {
+        let target = self.destination.folder.join(&self.name);
+        names.iter().any(|name| other.folder.join(name).starts_with(&target))
     }
 
-    fn install(&self, target: &Path) -> io::Result<()> {
-        if let Ok(earlier) = fs::symlink_metadata(target) {
-            if earlier.is_file() {
-                // Some file systems have no permissions to keep.
-                let _ = fs::set_permissions(&self.draft, earlier.permissions());
-            }
-            // With a link, a reader never finds the name missing.
-            fs::hard_link(target, &self.earlier).or_else(|_| fs::rename(target, &self.earlier))?;
-        }
-        fs::rename(&self.draft, target)
-    }
-
-    fn uninstall(&self, target: &Path) -> io::Result<()> {
-        if fs::symlink_metadata(&self.earlier).is_ok() {
-            fs::rename(&self.earlier, target)
-        } else if self.draft.exists() {
-            Ok(())
-        } else {
-            fs::remove_file(target)
-        }
-    }
-}
-
-impl Write for Staged {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let written = self.writer.write(bytes);
-        self.note(written)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        let flushed = self.writer.flush();
-        self.note(flushed)
+    /// Writes the contents, and returns what is left to commit.
+    pub fn stage(mut self, bytes: &[u8]) -> Result<Destination> {
+        self.destination.stage(&self.name)?.write_all(bytes)?;
+        Ok(self.destination)
     }
 }
 
@@ -212,45 +179,3 @@ fn cannot_write_in(folder: &Path) -> String {
     let folder = if folder.as_os_str().is_empty() { Path::new(".") } else { folder };
     format!("cannot write in the folder {}", folder.display())
 }
-
-/// Where `folder` is or will be, also when `..` follows a part that does not exist yet.
-fn resolve(folder: &Path) -> Result<PathBuf> {
-    let mut resolved = PathBuf::new();
-    for part in std::path::absolute(Path::new(".").join(folder))?.components() {
-        if part == Component::ParentDir {
-            resolved.pop();
-            continue;
-        }
-        resolved.push(part);
-        if matches!(part, Component::Normal(_)) {
-            match fs::symlink_metadata(&resolved) {
-                Err(error) if error.kind() == io::ErrorKind::NotFound => {}
-                Err(error) => return Err(error.into()),
-                Ok(_) => {
-                    ensure!(resolved.is_dir(), "{} is not a folder", resolved.display());
-                    resolved = resolved.canonicalize()?;
-                }
-            }
-        }
-    }
-    Ok(resolved)
-}
-
-fn existing_part(folder: &Path) -> &Path {
-    folder.ancestors().find(|part| part.exists()).unwrap_or(folder)
-}
-
-#[cfg(unix)]
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    let identity = |path| fs::metadata(path).map(|file| (file.dev(), file.ino()));
-    matches!((identity(first), identity(second)), (Ok(a), Ok(b)) if a == b)
-}
-
-#[cfg(not(unix))]
-fn is_same_file(first: &Path, second: &Path) -> bool {
-    matches!((first.canonicalize(), second.canonicalize()), (Ok(a), Ok(b)) if a == b)
-}
-
-#[cfg(test)]
-mod tests;

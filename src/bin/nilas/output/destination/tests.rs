@@ -1,4 +1,7 @@
 use super::*;
+use crate::output::RESULT_FILES;
+use std::fs::File;
+use std::io::BufWriter;
 use tempfile::{TempDir, tempdir};
 
 /// Every entry of `folder` with its text, in order of name.
@@ -23,7 +26,7 @@ fn earlier_results() -> TempDir {
 }
 
 fn staged(folder: &Path) -> Destination {
-    let mut destination = Destination::new(folder, &[]).unwrap();
+    let mut destination = Destination::new(folder, &RESULT_FILES, &[]).unwrap();
     for name in ["ocean.nc", "summary.json", "tracks.csv"] {
         destination.stage(name).unwrap().write_all(b"new").unwrap();
     }
@@ -31,7 +34,7 @@ fn staged(folder: &Path) -> Destination {
 }
 
 fn refusal(folder: &Path, inputs: &[&Path]) -> String {
-    format!("{:#}", Destination::new(folder, inputs).err().expect("a refusal"))
+    format!("{:#}", Destination::new(folder, &RESULT_FILES, inputs).err().expect("a refusal"))
 }
 
 #[test]
@@ -66,6 +69,27 @@ fn a_failed_write_cannot_be_committed() {
 }
 
 #[test]
+fn a_failure_on_any_thread_is_reported_and_leaves_the_earlier_files() {
+    let folder = earlier_results();
+    for (threads, failing) in [(1, 2), (2, 0), (2, 2), (16, 1)] {
+        let write = |index: usize, out: &mut Staged| {
+            ensure!(index != failing, "file {index} failed");
+            Ok(out.write_all(b"new")?)
+        };
+        let mut destination = Destination::new(folder.path(), &RESULT_FILES, &[]).unwrap();
+        let files: [Contents<'_>; 3] = [
+            ("ocean.nc", &|out| write(0, out)),
+            ("summary.json", &|out| write(1, out)),
+            ("tracks.csv", &|out| write(2, out)),
+        ];
+        let error = destination.stage_together(threads, &files).unwrap_err();
+        assert_eq!(error.to_string(), format!("file {failing} failed"));
+        drop(destination);
+        assert_eq!(listing(folder.path()), EARLIER);
+    }
+}
+
+#[test]
 fn a_failure_half_way_through_the_renames_is_undone() {
     let folder = earlier_results();
     for target in [folder.path().to_owned(), folder.path().join("new/deeper")] {
@@ -83,8 +107,9 @@ fn inputs_are_never_overwritten() {
     for spelling in ["", ".", "missing/.."] {
         assert!(refusal(&folder.path().join(spelling), &[&tracks]).contains("overwrite the input"));
     }
-    assert!(Destination::new(folder.path(), &[&notes]).unwrap().stage("notes.txt").is_err());
-    assert!(write_file(&notes, &[&notes], b"new").is_err());
+    let mut destination = Destination::new(folder.path(), &RESULT_FILES, &[&notes]).unwrap();
+    assert!(destination.stage("notes.txt").is_err());
+    assert!(SingleFile::new(&notes, &[&notes]).is_err());
     assert_eq!(listing(folder.path()), EARLIER);
 }
 
@@ -125,7 +150,8 @@ fn names_stay_inside_the_folder_and_are_used_once() {
 fn one_file_is_written_beside_an_input_called_tracks() {
     let folder = earlier_results();
     let tracks = folder.path().join("tracks.csv");
-    write_file(&folder.path().join("notes.txt"), &[&tracks], b"new").unwrap();
+    let notes = SingleFile::new(&folder.path().join("notes.txt"), &[&tracks]).unwrap();
+    notes.stage(b"new").unwrap().commit().unwrap();
     assert_eq!(listing(folder.path()), ["notes.txt=new", "ocean.nc=old", "tracks.csv=old"]);
 }
 

@@ -1,7 +1,7 @@
 //! The report's gridded data, at one byte a value.
 
-use super::super::{Layer, Ocean, Results};
 use super::evenly;
+use crate::output::{Layer, Ocean, Results};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 

@@ -1,7 +1,7 @@
 //! The report's tracks and outlines.
 
-use super::super::{Results, TrackRow};
 use super::{in_metres, shortened};
+use crate::output::{Results, TrackRow};
 use serde::Serialize;
 
 const MAX_POINTS: usize = 40_000;
@@ -35,10 +35,14 @@ impl<'a> Placed<'a> {
         row.estimate.and(row.floe).map(|floe| Self { floe, time, row })
     }
 
+    fn is_used(&self) -> bool {
+        self.row.fate.is_used()
+    }
+
     fn point(&self) -> Option<Point> {
         let estimate = self.row.estimate?;
         let degrees = (estimate.angle.unwrap_or(0.0).to_degrees() % 360.0).round() as i16;
-        let sighted = self.row.observed.is_some() && !self.row.is_set_aside();
+        let sighted = self.row.observed.is_some() && !self.row.fate.is_refused();
         Some(Point(self.time, in_metres(estimate.position)?, degrees, sighted))
     }
 }
@@ -47,7 +51,7 @@ pub fn gather<'a>(results: &'a Results, thinning: &mut Vec<String>) -> Vec<Track
     let mut placed: Vec<_> = results.rows.iter().filter_map(Placed::new).collect();
     // Of a floe's rows at one time, the one that was used comes first and stays.
     placed.sort_unstable_by(|a, b| {
-        a.floe.cmp(&b.floe).then(a.time.total_cmp(&b.time)).then(b.row.used.cmp(&a.row.used))
+        a.floe.cmp(&b.floe).then(a.time.total_cmp(&b.time)).then(b.is_used().cmp(&a.is_used()))
     });
     placed.dedup_by_key(|point| (point.floe, point.time));
     let all_points = placed.len();

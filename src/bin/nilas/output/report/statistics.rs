@@ -1,21 +1,20 @@
 //! The report's innovation statistics and the fates of its rows.
 
-use super::super::{Cycle, Results, TrackRow};
 use super::{evenly, in_metres, shortened};
+use crate::fate::{self, Fate};
+use crate::output::{Cycle, Results, TrackRow};
+use crate::units::HOUR;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
 const MAX_CYCLES: usize = 200;
-const HOUR: f64 = 3600.0;
 const MAX_SET_ASIDE: usize = 1_000;
 /// The histogram's reach either side of zero, in standard deviations.
 const REACH: f64 = 5.0;
 const BINS: usize = 40;
 
-/// Fates of rows that were not assimilated, yet served their purpose.
-const SERVED: [&str; 3] = ["estimate", "forecast", "before the checkpoint"];
 /// The fate of a sound sighting whose twin was used: the maps do not cross it out.
-const REPEATED: &str = "repeated row";
+const REPEATED: Fate = Fate::SetAside(fate::SetAside::Repeated);
 
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -63,11 +62,6 @@ struct Histogram {
 }
 
 impl TrackRow {
-    /// Whether the row was rejected or could not be used.
-    pub(super) fn is_set_aside(&self) -> bool {
-        !self.used && !SERVED.contains(&self.fate)
-    }
-
     fn normalised_innovation(&self) -> Option<[f64; 2]> {
         let ([x, y], [x_std, y_std]) = (self.innovation?, self.innovation_std?);
         Some([x / x_std, y / y_std])
@@ -75,13 +69,9 @@ impl TrackRow {
 }
 
 pub fn gather<'a>(results: &'a Results, thinning: &mut Vec<String>) -> Statistics<'a> {
-    let mut fates = BTreeMap::new();
     let mut set_aside = BTreeMap::<_, Vec<_>>::new();
-    for row in &results.rows {
-        *fates.entry(row.fate).or_default() += 1;
-        if row.is_set_aside() {
-            set_aside.entry(row.fate).or_default().push(row);
-        }
+    for row in results.rows.iter().filter(|row| row.fate.is_refused()) {
+        set_aside.entry(row.fate.name()).or_default().push(row);
     }
     // Each fate has its share, so that a flood of repeated rows cannot hide the outliers.
     let share = (MAX_SET_ASIDE / set_aside.len().max(1)).max(2);
@@ -98,7 +88,7 @@ pub fn gather<'a>(results: &'a Results, thinning: &mut Vec<String>) -> Statistic
 
     Statistics {
         floes: results.floes.len(),
-        fates,
+        fates: results.fates(),
         set_aside_count,
         set_aside: listed.into_iter().map(|row| describe(results, row)).collect(),
         cycles: series(&results.cycles, thinning),
@@ -113,7 +103,7 @@ fn describe<'a>(results: &'a Results, row: &TrackRow) -> SetAside<'a> {
         line: row.line,
         time: row.time,
         id: shortened(results.id(row)),
-        fate: row.fate,
+        fate: row.fate.name(),
         position: row.observed.filter(|_| row.fate != REPEATED).and_then(in_metres),
         miss: row.innovation.map(length),
         sigmas: row.normalised_innovation().map(length),

@@ -1,6 +1,8 @@
-use super::super::example::{self, DAY, START};
+use super::super::example::{self, START};
 use super::super::{Cycle, FloeShape, Ocean, TrackRow};
 use super::*;
+use crate::fate::{Fate, SetAside};
+use crate::units::DAY;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 
@@ -119,8 +121,7 @@ fn a_long_run_gives_a_small_page_that_says_so() {
             line,
             time: Some(results.ocean.times[line / floes]),
             floe: Some(line % floes),
-            used: false,
-            fate: if line == 77 { "outlier" } else { "repeated row" },
+            fate: if line == 77 { Fate::Outlier } else { Fate::SetAside(SetAside::Repeated) },
             ..results.rows[0].clone()
         })
         .collect();

@@ -1,0 +1,65 @@
+//! One coordinate of a grid, put in ascending order.
+
+use crate::input::text::quote;
+use anyhow::{Result, ensure};
+use netcdf_reader::NcVariable;
+use std::ops::Range;
+
+/// One of a variable's dimensions.
+pub struct Axis {
+    /// Its place among the dimensions; `None` for a scalar coordinate.
+    pub place: Option<usize>,
+    /// Its values in ascending order, each with its index in the file.
+    pub points: Vec<(f64, u64)>,
+}
+
+impl Axis {
+    pub fn new(place: Option<usize>, values: Vec<f64>, variable: &NcVariable) -> Result<Self> {
+        let name = quote(&variable.name);
+        ensure!(!values.is_empty(), "coordinate {name} is empty");
+        ensure!(
+            values.iter().all(|value| value.is_finite()),
+            "coordinate {name} has missing values"
+        );
+        let mut axis = Self { place, points: values.into_iter().zip(0..).collect() };
+        axis.sort();
+        Ok(axis)
+    }
+
+    /// Joined downloads repeat a time, and global grids a meridian: the first is kept.
+    fn sort(&mut self) {
+        self.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        self.points.dedup_by_key(|point| point.0);
+    }
+
+    /// Starts longitudes after their widest gap, so that they ascend across 0° and 180°.
+    pub fn unwrap_longitudes(&mut self) {
+        let start = self.points[0].0;
+        self.points.retain(|point| point.0 < start + 360.0);
+        let around = start + 360.0 - self.points[self.points.len() - 1].0;
+        let gap = |index: &usize| self.points[*index].0 - self.points[index - 1].0;
+        let widest = (1..self.points.len()).max_by(|a, b| gap(a).total_cmp(&gap(b)));
+        if let Some(first) = widest.filter(|index| gap(index) > 1.5 * around) {
+            self.points[..first].iter_mut().for_each(|point| point.0 += 360.0);
+            self.sort();
+        }
+    }
+
+    pub fn crop(&mut self, range: Option<[f64; 2]>) {
+        let Some([low, high]) = range else { return };
+        let end = self.points.partition_point(|point| point.0 <= high) + 1;
+        self.points.truncate(end);
+        let start = self.points.partition_point(|point| point.0 < low).saturating_sub(1);
+        self.points.drain(..start);
+    }
+
+    pub fn values(&self) -> Vec<f64> {
+        self.points.iter().map(|point| point.0).collect()
+    }
+}
+
+/// The indices in the file that span some points of an axis.
+pub fn span(points: &[(f64, u64)]) -> Range<u64> {
+    let indices = || points.iter().map(|point| point.1);
+    indices().min().unwrap_or(0)..indices().max().map_or(0, |last| last + 1)
+}
