@@ -126,7 +126,8 @@ impl Body {
     /// Applies the forces of the last sample.
     pub fn accelerate(&mut self, physics: &Physics, seconds: f64) {
         let mass = physics.ice_density * THICKNESS_M;
-        // A point's acceleration is a complex factor times its slip: drag turned, and Coriolis less tilt.
+        // A point's acceleration is its slip times a complex factor: the turned drag, and Coriolis
+        // less tilt.
         let drag = physics.ocean_density * physics.ocean_drag / mass;
         let (sin, cos) = physics.turning_angle.sin_cos();
         let [along, across, coriolis, u, v, spin] =

@@ -25,7 +25,7 @@ pub fn contains(vertices: &[Point; VERTICES], point: Point) -> bool {
 }
 
 impl Outline {
-    /// A lumpy, elongated outline with a bite out of it, whose area is that of a circle of `radius_m`.
+    /// A lumpy, elongated outline with a bite out of it, as large as a circle of `radius_m`.
     pub fn random(radius_m: f64, random: &mut Random) -> Self {
         let lumps =
             [(2.0, 0.2), (3.0, 0.1), (4.0, 0.06), (5.0, 0.04), (7.0, 0.03)].map(|(waves, most)| {

@@ -68,7 +68,7 @@ impl Wind {
     }
 }
 
-/// A factor exp(aZ − a²), with Z standard normal, keeps the variance and gives kurtosis 3 exp(4a²).
+/// A factor exp(aZ − a²), Z standard normal, keeps the variance and gives kurtosis 3 exp(4a²).
 fn add_storms(series: &mut [WindModes], random: &mut Random) {
     let (depth, memory) = (((STORM_KURTOSIS / 3.0).ln() / 4.0).sqrt(), (-HOUR / STORM_S).exp());
     let mut storminess = random.normal();

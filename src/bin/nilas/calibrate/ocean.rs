@@ -40,7 +40,8 @@ pub struct Args {
     /// The same for the lower layer [default: none]
     #[arg(long, value_name = "U,V|PSI", value_delimiter = ',')]
     lower_variables: Vec<String>,
-    /// Keep the modes with fewer waves than this across the box [default: 17, or what the grid resolves]
+    /// Keep the modes with fewer waves than this across the box [default: 17, or what the grid
+    /// resolves]
     #[arg(long, value_name = "WAVES", value_parser = clap::value_parser!(u16).range(CUTOFFS))]
     cutoff: Option<u16>,
     #[command(flatten)]

@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use nilas::modes::{ModeSet, ModelWriter};
 use nilas::qg::{Layer, Qg, QgConfig};
 
-/// The start's white potential vorticity on a 64² grid, 1/s. Small noise would take decades to grow.
+/// The start's white potential vorticity on a 64² grid, 1/s. Less would take decades to grow.
 const NOISE_AT_64: f64 = 2.0 / DAY;
 /// The last tenth of the spin-up runs on the full grid.
 const SETTLING_SHARE: u32 = 10;
@@ -21,7 +21,8 @@ const STILL: f64 = 1e-6;
 #[command(allow_negative_numbers = true)]
 pub struct Args {
     /// Days to sample, once a day
-    #[arg(long, default_value_t = 4000, value_parser = clap::value_parser!(u32).range(30..=1_000_000))]
+    #[arg(long, default_value_t = 4000)]
+    #[arg(value_parser = clap::value_parser!(u32).range(30..=1_000_000))]
     days: u32,
     /// Days to run first, mostly on a grid half as fine
     #[arg(long, value_name = "DAYS", default_value_t = 3000, value_parser = clap::value_parser!(u32).range(..=1_000_000))]

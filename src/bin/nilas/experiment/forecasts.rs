@@ -12,7 +12,7 @@ use std::time::Instant;
 const FORECASTS: [(&str, Forecast); 2] =
     [("stochastic", Forecast::Stochastic), ("QG", Forecast::Qg)];
 
-/// Factors on the true deformation radius, shear, and both drags. The quick form takes the first three.
+/// Factors on the true deformation radius, shear, and both drags. The quick form takes three.
 const PHYSICS: [[f64; 3]; 17] = [
     [1.0, 1.0, 1.0],
     [1.2, 1.2, 1.2],

@@ -14,7 +14,7 @@ const SHELL: &str = "|k|, waves across the box";
 const SPECTRUM_SHELLS: usize = 16;
 const SKILL_SHELLS: usize = 12;
 
-/// For each shell from 1, over time: its energy, its enstrophy, and the share of the energy up to it.
+/// For each shell from 1: its mean energy and enstrophy, and the share of the energy up to it.
 fn mean_spectra(truth: &Truth) -> Vec<Vec<f64>> {
     let spectra: Vec<_> = truth.ocean.iter().map(|layers| layers[0].spectra()).collect();
     let mean = |shell: usize, part: usize| {

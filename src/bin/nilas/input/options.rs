@@ -10,10 +10,10 @@ pub struct Options {
     /// Name a column of the tracks, such as time=Stamp, floe_id=Tag or x_km=East (repeatable)
     #[arg(long, value_name = "MEANING=HEADER", value_parser = naming)]
     pub column: Vec<Naming>,
-    /// Name a column of the outlines, or a GeoJSON property, such as floe_id=label
+    /// Name a column of the outlines, or a GeoJSON property, such as floe_id=label (repeatable)
     #[arg(long, value_name = "MEANING=HEADER", value_parser = naming)]
     pub outline_column: Vec<Naming>,
-    /// Name a column or variable of the wind, such as u_wind=U
+    /// Name a column or variable of the wind, such as u_wind=U (repeatable)
     #[arg(long, value_name = "MEANING=HEADER", value_parser = naming)]
     pub wind_column: Vec<Naming>,
     #[command(flatten)]

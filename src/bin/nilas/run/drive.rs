@@ -176,20 +176,15 @@ impl Driver<'_, '_> {
     fn read(&mut self, stop: &Stop, ids: &[FloeId], smooths: bool) -> Result<()> {
         let mut subjects =
             Vec::from_iter(stop.is_output.then_some(Subject::Ocean(OceanId::PRESENT)));
-        // A floe seen only outside the region has no estimate.
-        for (visit, &id) in
-            stop.visits.iter().zip(ids).filter(|(_, id)| self.engine.floe(**id).is_ok())
-        {
-            let has_size = self.held[visit.floe].is_some_and(|held| held.has_size);
-            subjects.extend(visit.row.map(|row| Subject::Floe {
-                id,
-                row,
-                delay_s: visit.delay_s,
-                has_size,
-            }));
-        }
         for (visit, &id) in stop.visits.iter().zip(ids) {
-            if visit.starts_turn.is_some() && self.engine.floe(id).is_ok() {
+            // A floe seen only outside the region has no estimate.
+            if self.engine.floe(id).is_err() {
+                continue;
+            }
+            let has_size = self.held[visit.floe].is_some_and(|held| held.has_size);
+            let delay_s = visit.delay_s;
+            subjects.extend(visit.row.map(|row| Subject::Floe { id, row, delay_s, has_size }));
+            if visit.starts_turn.is_some() {
                 self.engine.start_turn(id)?;
             }
         }

@@ -138,9 +138,10 @@ impl<'a> Job<'a> {
         let output = (nodes * fields * size_of::<f32>()) as f64 * plan.output_times.len() as f64;
         ensure!(
             workspace as f64 + output <= schedule.max_memory_bytes,
-            "the region is too large for these settings: a box of {:.0} km with {} members and {} floes at once needs \
-             {:.2} GB, and {} fields of currents need {:.2} GB, over the limit of {} GB. Narrow the region ([region] x_km and \
-             y_km), lower --members, --smooth-days or [ocean] cutoff (now {}), raise --output-hours, or raise [ensemble] max_memory_gb",
+            "the region is too large for these settings: a box of {:.0} km with {} members and {} \
+             floes at once needs {:.2} GB, and {} fields of currents need {:.2} GB, over the limit \
+             of {} GB. Narrow the region ([region] x_km and y_km), lower --members, --smooth-days \
+             or [ocean] cutoff (now {}), raise --output-hours, or raise [ensemble] max_memory_gb",
             config.box_m / KM,
             config.members,
             config.max_floes,

@@ -20,7 +20,7 @@ pub struct Visit {
     /// The row, unless this is only the end of a turn.
     pub row: Option<usize>,
     /// Whether the row has a position or an angle.
-    pub is_sighting: bool,
+    is_sighting: bool,
     /// The rotation that ends here, rad.
     pub turn: Option<f64>,
     /// The turn that starts here.

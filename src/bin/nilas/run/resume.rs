@@ -156,7 +156,7 @@ impl Checkpoint {
         Ok(())
     }
 
-    /// Moves `tracks` into the saved run's frame. A frame centred on the data moves with every file.
+    /// Moves `tracks` into the saved run's frame. One centred on the data moves with every file.
     pub fn adopt(&self, tracks: &mut Tracks) -> Result<()> {
         let is_saved = |frame: &Frame| match (landmarks(frame), self.header.landmarks) {
             (Some(ours), Some(saved)) => ours

@@ -86,7 +86,7 @@ impl File {
         some_of(self.variables.iter().map(|variable| quote(&variable.name)), 30)
     }
 
-    /// Refuses to read `count` values of a variable if that is over `most` or cannot be in the file.
+    /// Refuses to read `count` values if that is over `most`, or more than the file can hold.
     pub fn check_size(&self, variable: &NcVariable, count: u64, most: u64) -> Result<()> {
         let name = quote(&variable.name);
         ensure!(

@@ -65,7 +65,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Wind> {
         Some((_, geographic)) => match as_grid(&samples, geographic) {
             Some(grid) => (Clock::new(grid.times.clone()), Samples::Gridded(grid)),
             None => {
-                // Buoys report at their own minutes; taken in turn, the wind would jump between them.
+                // Buoys report at their own minutes, and the wind would jump between them.
                 if shared.is_some() && clock_of(&samples).step < HOUR {
                     samples
                         .iter_mut()
@@ -91,7 +91,7 @@ fn clock_of(samples: &[Sample]) -> Clock {
 
 /// Each row's wind in m/s, from its components or from its speed and where it comes from.
 fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
-    // Beside an id or a component that is named as wind, plain `u` and `v` are the drift of the ice.
+    // Beside an id or a component that is named as wind, plain `u` and `v` are the ice's drift.
     let has_id = table.peek(&ID)?.is_some();
     let is_plain = |column: &Column| !column.named && table.headers[column.index].is_letter();
     let is_drift = |pair: &[Column; 2]| match pair.iter().filter(|column| is_plain(column)).count()
