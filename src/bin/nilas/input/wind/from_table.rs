@@ -10,14 +10,13 @@ use crate::input::table::names::{
 };
 use crate::input::table::{Column, Table};
 use crate::input::time;
+use crate::units::{DEGREE, HOUR};
 use anyhow::{Result, bail, ensure};
 use std::cmp::Ordering;
 use std::path::Path;
 
-const HOUR: f64 = 3600.0;
-
 pub fn read(path: &Path, options: &Options) -> Result<Wind> {
-    let mut table = Table::read(path, options, "--wind-column", &options.wind_column)?;
+    let mut table = Table::read(path, &options.format, "--wind-column", &options.wind_column)?;
     let times = table.times()?;
     let winds = read_vectors(&mut table, &times)?;
     let places = read_places(&mut table, &times)?;
@@ -66,7 +65,7 @@ pub fn read(path: &Path, options: &Options) -> Result<Wind> {
         Some((_, geographic)) => match as_grid(&samples, geographic) {
             Some(grid) => (Clock::new(grid.times.clone()), Samples::Gridded(grid)),
             None => {
-                // Buoys report at their own minutes; taken in turn, the wind would jump between them.
+                // Buoys report at their own minutes, and the wind would jump between them.
                 if shared.is_some() && clock_of(&samples).step < HOUR {
                     samples
                         .iter_mut()
@@ -92,7 +91,7 @@ fn clock_of(samples: &[Sample]) -> Clock {
 
 /// Each row's wind in m/s, from its components or from its speed and where it comes from.
 fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
-    // Beside an id or a component that is named as wind, plain `u` and `v` are the drift of the ice.
+    // Beside an id or a component that is named as wind, plain `u` and `v` are the ice's drift.
     let has_id = table.peek(&ID)?.is_some();
     let is_plain = |column: &Column| !column.named && table.headers[column.index].is_letter();
     let is_drift = |pair: &[Column; 2]| match pair.iter().filter(|column| is_plain(column)).count()
@@ -105,7 +104,7 @@ fn read_vectors(table: &mut Table, times: &[f64]) -> Result<Vec<[f64; 2]>> {
         match (components, table.peek_pair([&WIND_SPEED, &WIND_FROM])?) {
             (Some(columns), _) => ([&U_WIND, &V_WIND], columns, table.pairs(columns)?),
             (None, Some([speed, from])) => {
-                let from = Column { factor: from.factor.or(Some(1f64.to_radians())), ..from };
+                let from = Column { factor: from.factor.or(Some(DEGREE)), ..from };
                 let vector = |[speed, from]: [f64; 2]| [-speed * from.sin(), -speed * from.cos()];
                 (
                     [&WIND_SPEED, &WIND_FROM],
