@@ -6,11 +6,10 @@
 //! with information that fades over the adaptation time. The amplitude is the lasting response to
 //! a surplus in the ocean's share, and the inflation the quick one.
 
-use super::config::DAY_S;
-use super::ensemble::mean;
 use super::observe::Observations;
 use super::register::{Slot, slot_of};
 use super::{Config, Engine, Fate, Forecast, Innovations, Outcome, Sighting};
+use crate::numerics::DAY_S;
 use nalgebra::{Matrix2, Vector2};
 
 /// The information credited to the configured values, as the inverse variance of a log-variance.
@@ -314,17 +313,5 @@ impl Engine<'_> {
     /// The factors that have been learnt from the innovations so far.
     pub fn adaptation(&self) -> Adaptation {
         self.adapter.adaptation
-    }
-
-    /// Scales the stochastic ocean's anomalies along with its amplitude. The largest eddies would
-    /// otherwise take months to feel the change.
-    pub(super) fn rescale_ocean(&mut self, factor: f64) {
-        if self.config.forecast != Forecast::Stochastic || factor == 1.0 {
-            return;
-        }
-        for row in self.ensemble.mode_rows(&self.shape) {
-            let mean = mean(row);
-            row.iter_mut().for_each(|value| *value = mean + factor as f32 * (*value - mean));
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! The methods and models that a [`Config`](super::Config) chooses between.
 
-use super::config::DAY_S;
 use crate::modes::{Noise, Process};
+use crate::numerics::DAY_S;
 
 /// What moves the ocean on between sightings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

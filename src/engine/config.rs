@@ -5,21 +5,17 @@ use crate::Isa;
 use crate::filter::{Geometry, Sizes, Taper, Tuning};
 use crate::floe::Physics;
 use crate::modes::{ModeSet, Model, Process};
+use crate::numerics::DAY_S;
 use crate::numerics::fft::size_at_least;
+use crate::numerics::geometry::wrapped;
 use crate::qg::{QgBatch, QgParameters};
 
-pub(super) const DAY_S: f64 = 86_400.0;
 /// The largest time accepted, s: about 30,000 years.
 pub(super) const MAX_TIME_S: f64 = 1e12;
 pub(super) const MAX_FLOES: usize = 1 << 20;
 pub(super) const MAX_GRID_POINTS: usize = 2000;
 /// The side of the paper's box, m.
 const STANDARD_BOX_M: f64 = 200e3;
-
-/// `value` less the nearest multiple of `period`.
-pub(super) fn wrapped(value: f64, period: f64) -> f64 {
-    value - period * libm::round(value / period)
-}
 
 /// The engine's settings. Start from [`Config::periodic`] or [`Config::open`].
 #[derive(Clone, Copy, Debug, PartialEq)]

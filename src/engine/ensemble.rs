@@ -10,6 +10,8 @@ use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;
 use crate::numerics::random::{STREAM_WORDS, seed_streams};
 use crate::numerics::simd::{F32s, Simd, Vector};
+use crate::numerics::sum_of;
+use crate::numerics::workers::Workers;
 
 /// The members that one job takes: a cache line, so that threads share none.
 pub(super) const JOB_MEMBERS: usize = 16;
@@ -156,6 +158,24 @@ impl<'w> Ensemble<'w> {
             .map(move |row| &mut row[..members])
     }
 
+    /// Calls `work` on each of those rows with its entry of `means`, on every thread.
+    pub(super) fn for_each_mode_row(
+        &mut self,
+        shape: &Shape,
+        workers: &Workers,
+        means: &mut [f32],
+        work: &(dyn Fn(&mut [f32], &mut f32) + Sync),
+    ) {
+        let (count, stride) = (shape.layers * shape.layer_rows, self.stride);
+        let (rows, length) = (&mut self.oceans[MEAN_ROWS * stride..], workers.share_of(count));
+        let jobs = rows.chunks_mut(length * stride).zip(means[..count].chunks_mut(length));
+        workers.run(jobs, &mut [], |(rows, means), _| {
+            for (row, mean) in rows.chunks_exact_mut(stride).zip(means) {
+                work(&mut row[..shape.members], mean);
+            }
+        });
+    }
+
     pub(super) fn floe_row(&self, slot: usize, row: usize) -> &[f32] {
         &self.floes[(slot * row::COUNT + row) * self.stride..][..self.stride]
     }
@@ -170,16 +190,6 @@ impl<'w> Ensemble<'w> {
             rows.chunks_exact_mut(self.stride).for_each(|row| row[to] = row[from]);
         }
     }
-}
-
-/// Summed in a fixed order that the compiler can vectorise.
-fn sum_of(values: &[f32], term: impl Fn(f32) -> f32) -> f32 {
-    let (chunks, rest) = values.as_chunks::<8>();
-    let mut sums = [0.0; 8];
-    for chunk in chunks {
-        sums.iter_mut().zip(chunk).for_each(|(sum, &value)| *sum += term(value));
-    }
-    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
 }
 
 pub(super) fn mean(values: &[f32]) -> f32 {

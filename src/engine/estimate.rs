@@ -1,14 +1,10 @@
-//! Reads the ensemble's mean and spread: currents, modes, wind and floes.
+//! Reads the ensemble's mean and spread: modes, wind and floes.
 
-use super::config::wrapped;
-use super::ensemble::{JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, row};
-use super::ocean::regressed;
-use super::spectrum::{Transfer, transfer_bytes};
-use super::{Config, Engine, FloeId, LowerLayer, OceanId};
+use super::ensemble::{WIND_VALUES, row};
+use super::{Engine, FloeId, LowerLayer, OceanId};
 use crate::error::{Error, ErrorKind, check};
 use crate::floe::Motion;
-use crate::numerics::arena::Arena;
-use crate::numerics::simd::{F32s, Vector};
+use crate::numerics::geometry::wrapped;
 use crate::qg::Layer;
 use core::f64::consts::TAU;
 
@@ -21,45 +17,15 @@ pub struct Estimate<T> {
     pub spread: T,
 }
 
-/// Where [`Engine::currents`] writes, in m/s. Each has [`Config::grid_points`]² values, x fastest.
-#[derive(Debug)]
-pub struct Currents<'a> {
-    /// The mean current along x.
-    pub u: &'a mut [f64],
-    /// The mean current along y.
-    pub v: &'a mut [f64],
-    /// The standard deviation of the current along x.
-    pub u_std: &'a mut [f64],
-    /// The standard deviation of the current along y.
-    pub v_std: &'a mut [f64],
-}
-
 /// Where a layer's modes are, and whether they are the upper layer's that explain it.
 #[derive(Clone, Copy)]
-struct Source {
-    first_row: usize,
-    is_regressed: bool,
-}
-
-/// For each job and node the sums of u, v, u² and v², and the threads' scratch.
-fn carve<'a>(
-    arena: &mut Arena<'a>,
-    config: &Config,
-    shape: &Shape,
-) -> (&'a mut [[f32; 4]], &'a mut [u8]) {
-    let share = transfer_bytes(config, shape, config.grid_points());
-    (
-        arena.take_table(shape.stride / JOB_MEMBERS, config.grid_points().pow(2)),
-        arena.take_table(config.threads, share),
-    )
-}
-
-pub(super) fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
-    Arena::measure(|arena| carve(arena, config, shape))
+pub(super) struct Source {
+    pub(super) first_row: usize,
+    pub(super) is_regressed: bool,
 }
 
 impl Engine<'_> {
-    fn source(&self, ocean: usize, layer: Layer) -> Result<Source, Error> {
+    pub(super) fn source(&self, ocean: usize, layer: Layer) -> Result<Source, Error> {
         let (layer, is_regressed) = match layer {
             Layer::Upper => (0, false),
             Layer::Lower if self.shape.layers == 2 => (1, false),
@@ -73,88 +39,13 @@ impl Engine<'_> {
     }
 
     /// The standard deviation of each part of each mode that regression leaves unexplained, m²/s.
-    fn residuals(&self, source: Source) -> impl Iterator<Item = f64> {
+    pub(super) fn residuals(&self, source: Source) -> impl Iterator<Item = f64> {
         let amplitude = if source.is_regressed { self.adaptation().ocean_amplitude } else { 0.0 };
         self.ocean.regressions.iter().map(move |regression| amplitude * f64::from(regression[2]))
     }
 
-    /// The currents of a layer on the grid. Only the upper layer has the uniform current.
-    pub fn currents(
-        &mut self,
-        ocean: OceanId,
-        layer: Layer,
-        currents: Currents<'_>,
-    ) -> Result<(), Error> {
-        let ocean = self.register.find_ocean(ocean)?;
-        let source = self.source(ocean, layer)?;
-        let Currents { u, v, u_std, v_std } = currents;
-        for (name, values) in [("u", &u), ("v", &v), ("u_std", &u_std), ("v_std", &v_std)] {
-            check::length(name, values.len(), self.fine.points().pow(2))?;
-        }
-        let mut unexplained = [0.0; 2];
-        for (residual, [kx, ky]) in self.residuals(source).zip(self.config.modes().iter()) {
-            for (variance, k) in unexplained.iter_mut().zip([ky, kx]) {
-                *variance +=
-                    libm::pow(2.0 * residual * f64::from(k) * TAU / self.config.box_m, 2.0);
-            }
-        }
-        let (config, shape, spectrum) = (&self.config, &self.shape, &self.fine);
-        let (regressions, points) = (&*self.ocean.regressions, spectrum.points());
-        let (sums, shares) = carve(&mut Arena::new(self.scratch), config, shape);
-        let jobs = self
-            .ensemble
-            .columns(shape.members)
-            .pieces(JOB_MEMBERS)
-            .zip(sums.chunks_exact_mut(u.len()));
-        self.workers.run(jobs, shares, |(job, sums), share| {
-            sums.fill([0.0; 4]);
-            dispatch!(config.isa, S => {
-                let Transfer { psi, mut grid } = Transfer::<S>::carve(&mut Arena::new(share), shape, points);
-                for columns in job.pieces(F32s::<S>::LANES) {
-                    let mut uniform = [F32s::zero(); MEAN_ROWS];
-                    if layer == Layer::Upper {
-                        load(&columns.oceans, shape.ocean_start(ocean), &mut uniform);
-                    }
-                    load(&columns.oceans, source.first_row, psi);
-                    if source.is_regressed {
-                        for (mode, regression) in psi.as_chunks_mut().0.iter_mut().zip(regressions) {
-                            *mode = regressed(*mode, regression);
-                        }
-                    }
-                    if columns.members < F32s::<S>::LANES {
-                        for vector in psi.iter_mut().chain(&mut uniform) {
-                            vector.lanes_mut()[columns.members..].fill(0.0);
-                        }
-                    }
-                    spectrum.velocity(psi, uniform, &mut grid);
-                    for (line, sums) in grid.rows().zip(sums.chunks_exact_mut(points)) {
-                        for (&mut [u, v], sum) in line.iter_mut().zip(sums) {
-                            *sum = [sum[0] + u.sum(), sum[1] + v.sum(), sum[2] + (u * u).sum(), sum[3] + (v * v).sum()];
-                        }
-                    }
-                }
-            });
-        });
-        let (members, nodes) = (shape.members as f64, u.len());
-        for (axis, (means, spreads)) in [(u, u_std), (v, v_std)].into_iter().enumerate() {
-            means.fill(0.0);
-            spreads.fill(0.0);
-            for job in sums.chunks_exact(nodes) {
-                for ((mean, squares), sum) in means.iter_mut().zip(&mut *spreads).zip(job) {
-                    *mean += f64::from(sum[axis]);
-                    *squares += f64::from(sum[2 + axis]);
-                }
-            }
-            for (mean, spread) in means.iter_mut().zip(spreads) {
-                *mean /= members;
-                let squares = (*spread - members * *mean * *mean).max(0.0);
-                *spread = libm::sqrt(squares / (members - 1.0) + unexplained[axis]);
-            }
-        }
-        Ok(())
-    }
-
-    /// The streamfunction of a layer on [`Config::modes`], about [`Config::origin_m`], in m²/s.
+    /// The streamfunction of a layer on [`Config::modes`](super::Config::modes), in m²/s. Phases
+    /// count from the box's origin.
     ///
     /// `mean` gets each mode's real and imaginary part, and `spread` the rms of |mode − mean|.
     pub fn modes(

@@ -3,7 +3,7 @@
 //! Time is cut into legs of at most a day, a leg into ocean steps, and those into floe steps. Floes
 //! feel the mean of the ocean before and after its step, and the wind at the middle of their own.
 
-use super::config::{DAY_S, MAX_TIME_S};
+use super::config::MAX_TIME_S;
 use super::ensemble::{self, Columns, JOB_MEMBERS, MEAN_ROWS, Shape, WIND_VALUES, load, store};
 use super::grid::Grid;
 use super::ocean::{Ocean, OceanStep};
@@ -14,6 +14,7 @@ use super::{Config, Engine, Forecast};
 use crate::error::{Error, check};
 use crate::floe::Field;
 use crate::modes::Bank;
+use crate::numerics::DAY_S;
 use crate::numerics::arena::Arena;
 use crate::numerics::random::Streams;
 use crate::numerics::simd::{F32s, Simd, Vector};
@@ -230,9 +231,9 @@ impl Engine<'_> {
         // The noise of a finite ensemble has a mean, which would only add to the estimate's error.
         let carries_mean = seconds > 0.0 && config.forecast == Forecast::Stochastic;
         if carries_mean {
-            for (mean, row) in means.iter_mut().zip(self.ensemble.mode_rows(shape)) {
+            self.ensemble.for_each_mode_row(shape, &self.workers, means, &|row, mean| {
                 *mean = ensemble::mean(row);
-            }
+            });
             self.ocean.step_without_noise(seconds, means, ocean);
         }
         self.wind.prepare(floe_step_s / 2.0, 1.0, wind_half);
@@ -278,10 +279,10 @@ impl Engine<'_> {
             });
         });
         if carries_mean {
-            for (mean, row) in means.iter().zip(self.ensemble.mode_rows(shape)) {
-                let shift = mean - ensemble::mean(row);
+            self.ensemble.for_each_mode_row(shape, &self.workers, means, &|row, mean| {
+                let shift = *mean - ensemble::mean(row);
                 row.iter_mut().for_each(|value| *value += shift);
-            }
+            });
         }
     }
 }

@@ -1,11 +1,12 @@
 //! The limits of every setting.
 
-use super::config::{DAY_S, MAX_FLOES, MAX_GRID_POINTS, MAX_TIME_S};
+use super::config::{MAX_FLOES, MAX_GRID_POINTS, MAX_TIME_S};
 use super::sighting::{check_position_error, check_rotation_error};
 use super::{Config, Filter, Forecast, LowerLayer};
 use crate::error::{Error, ErrorKind, check};
 use crate::floe::MAX_POSITION_M;
 use crate::modes::Model;
+use crate::numerics::DAY_S;
 use crate::qg::QgBatch;
 
 impl Config {

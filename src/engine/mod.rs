@@ -34,6 +34,7 @@ mod checkpoint;
 mod choices;
 mod climate;
 mod config;
+mod currents;
 mod ensemble;
 mod estimate;
 mod forecast;
@@ -43,13 +44,16 @@ mod observe;
 mod ocean;
 mod register;
 mod sighting;
+mod solver;
 mod spectrum;
 mod surface;
+mod update;
 
 pub use adapt::Adaptation;
 pub use choices::{Eddies, Filter, Forecast, LowerLayer, NoiseModel};
 pub use config::Config;
-pub use estimate::{Currents, Estimate};
+pub use currents::Currents;
+pub use estimate::Estimate;
 pub use register::{FloeId, OceanId};
 pub use sighting::{Fate, Innovations, Outcome, Sighting};
 
@@ -101,7 +105,7 @@ impl<'w> Engine<'w> {
         let scratch = [
             forecast::scratch_bytes(config, &shape, &ocean, &wind),
             analysis::scratch_bytes(config, &shape),
-            estimate::scratch_bytes(config, &shape),
+            currents::scratch_bytes(config, &shape),
             climate::scratch_bytes(config, &shape),
             sighting::scratch_bytes(config),
         ];

@@ -1,13 +1,14 @@
 //! Turns sightings into observations for the filter, and starts the floes that have no forecast.
 
-use super::config::wrapped;
 use super::ensemble::{Ensemble, Shape, centre, row};
 use super::register::{Register, Slot, slot_of, stage};
 use super::{Config, Engine, Fate, FloeId, Outcome, Sighting};
 use crate::filter::Observed;
 use crate::numerics::arena::Arena;
+use crate::numerics::geometry::wrapped;
 use crate::numerics::random::Streams;
 use crate::numerics::simd::{F32s, Vector};
+use crate::numerics::sum_of;
 use core::f64::consts::TAU;
 use core::ops::Range;
 
@@ -93,9 +94,10 @@ impl<'a> Observations<'a> {
         for ((anomaly, &value), &rate) in anomalies.iter_mut().zip(values).zip(rates) {
             *anomaly = f64::from(value) + delay_s * f64::from(rate);
         }
-        let mean = anomalies.iter().sum::<f64>() / members as f64;
-        anomalies.iter_mut().for_each(|anomaly| *anomaly = (*anomaly - mean) / error);
-        let squares: f64 = anomalies.iter().map(|anomaly| anomaly * anomaly).sum();
+        let mean = sum_of(anomalies, |value| value) / members as f64;
+        let per_error = 1.0 / error;
+        anomalies.iter_mut().for_each(|anomaly| *anomaly = (*anomaly - mean) * per_error);
+        let squares = sum_of(anomalies, |anomaly| anomaly * anomaly);
         let innovation = innovation(mean);
         self.positions[self.count] = place;
         self.innovations[self.count] = innovation / error;

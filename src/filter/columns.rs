@@ -1,6 +1,6 @@
 //! How an analysis reads and writes an ensemble, whatever its layout and precision.
 
-use super::problem::{Site, Sizes};
+use super::problem::{Site, Sizes, cut};
 use crate::numerics::dense::MAX_LANES;
 use crate::numerics::simd::Real;
 
@@ -45,14 +45,14 @@ impl<'a, T: Real> Rows<'a, T> {
         sites: &'a (dyn Fn(usize) -> Site + Sync),
         variables: usize,
         stride: usize,
-        rows: &'a mut [T],
+        mut rows: &'a mut [T],
     ) -> impl Iterator<Item = Self> + Send + use<'a, T> {
         let count = rows.len().checked_div(variables * stride).unwrap_or(0);
-        let length = sizes.job_length(count);
-        let whole = &mut rows[..count * variables * stride];
-        whole.chunks_mut((length * variables * stride).max(1)).enumerate().map(
-            move |(job, rows)| Self { rows, sites, first_site: job * length, variables, stride },
-        )
+        let sizes = *sizes;
+        cut(count, move |left| sizes.job_length(left)).filter_map(move |job| {
+            let rows = rows.split_off_mut(..job.len() * variables * stride)?;
+            Some(Self { rows, sites, first_site: job.start, variables, stride })
+        })
     }
 }
 

@@ -104,6 +104,15 @@ impl<'w> Neighbours<'w> {
         (self.picks(), self.weights())
     }
 
+    /// Drops the observations that are numbered above `last`.
+    pub(super) fn keep_up_to(&mut self, last: usize) {
+        let found = core::mem::take(&mut self.count);
+        for at in 0..found {
+            (self.picks[self.count], self.weights[self.count]) = (self.picks[at], self.weights[at]);
+            self.count += usize::from(self.picks[at] as usize <= last);
+        }
+    }
+
     fn add_own(&mut self, own: Range<usize>) {
         for observation in own.map(|own| own as u64) {
             let listed = &self.candidates[..self.in_reach];

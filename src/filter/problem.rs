@@ -87,11 +87,11 @@ impl Sizes {
         Shape { members: self.members, width: self.width() }
     }
 
-    /// How many of `sites` make one job: enough jobs to balance the threads, and no more.
-    pub(super) fn job_length(&self, sites: usize) -> usize {
+    /// How many of the `left` sites make the next job. Jobs shrink, so that threads end together.
+    pub(super) fn job_length(&self, left: usize) -> usize {
         match self.threads {
-            1 => sites.max(1),
-            threads => sites.div_ceil(6 * threads).clamp(1, 2048).next_multiple_of(8),
+            1 => left,
+            threads => left.div_ceil(2 * threads).min(2048).next_multiple_of(8),
         }
     }
 }
@@ -129,6 +129,18 @@ pub(crate) struct Tally {
     pub(crate) analysed: usize,
     /// Those with more in reach than the cap.
     pub(crate) capped: usize,
+}
+
+/// Cuts `0..sites` into jobs. `length` is told how many sites are left.
+pub(super) fn cut(
+    sites: usize,
+    length: impl Fn(usize) -> usize,
+) -> impl Iterator<Item = Range<usize>> {
+    let mut job = 0..0;
+    core::iter::from_fn(move || {
+        job = job.end..sites.min(job.end + length(sites - job.end));
+        (!job.is_empty()).then(|| job.clone())
+    })
 }
 
 /// Runs the jobs and adds up their tallies.

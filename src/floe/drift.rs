@@ -4,6 +4,7 @@ use super::step::{Lanes, Stepper};
 use super::{Ambient, Floe, Motion, Physics};
 use crate::Isa;
 use crate::error::{Error, check};
+use crate::numerics::DAY_S;
 use crate::numerics::simd::{F32s, Simd, Vector};
 
 /// The longest drift of one call, s: about ten years.
@@ -53,7 +54,7 @@ impl Drift {
     ) -> Result<impl Iterator<Item = (f64, f64)> + use<>, Error> {
         self.physics.check()?;
         self.isa.check()?;
-        check::within("step_s", self.step_s, 1.0, 86_400.0)?;
+        check::within("step_s", self.step_s, 1.0, DAY_S)?;
         check::within("seconds", seconds, 0.0, MAX_SECONDS)?;
         for (index, motion) in members.iter().enumerate() {
             motion.check().map_err(|error| error.at(index))?;

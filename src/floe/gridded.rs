@@ -2,7 +2,7 @@
 
 use super::{Ambient, Drift, Field, Floe, Motion, Physics};
 use crate::error::{Error, check};
-use crate::numerics::geometry::Geometry;
+use crate::numerics::geometry::{Geometry, wrapped};
 use core::f64::consts::{FRAC_PI_2, TAU};
 use nalgebra::{Rotation2, Vector2, Vector3};
 
@@ -116,8 +116,7 @@ impl Drift {
                 for ((before, tangent), motion) in starts.iter().zip(members) {
                     let ([longitude, latitude], angle) =
                         tangent.reach(motion.position.map(|metres| metres / radius));
-                    motion.position =
-                        [longitude - TAU * libm::round((longitude - before) / TAU), latitude];
+                    motion.position = [before + wrapped(longitude - before, TAU), latitude];
                     motion.velocity = turned(motion.velocity, angle);
                     motion.angle += angle;
                 }

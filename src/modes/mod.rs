@@ -43,5 +43,3 @@ pub use model::{Model, ModelWriter};
 pub(crate) use process::{Noise, OceanMode};
 pub use process::{NoiseKind, Process};
 pub use set::ModeSet;
-
-pub(crate) const DAY_S: f64 = 86_400.0;

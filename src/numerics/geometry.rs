@@ -42,6 +42,11 @@ impl Geometry {
     }
 }
 
+/// `value` less the nearest multiple of `period`.
+pub(crate) fn wrapped(value: f64, period: f64) -> f64 {
+    value - period * libm::round(value / period)
+}
+
 /// A positive size whose square and reciprocal are safe to form.
 pub(crate) fn check_size(argument: &'static str, size: f64) -> Result<(), Error> {
     check::positive(argument, size, LARGEST)?;

@@ -28,6 +28,11 @@ impl<'a, T> MatrixMut<'a, T> {
     }
 
     #[inline(always)]
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    #[inline(always)]
     pub(crate) fn columns(&self) -> usize {
         self.columns
     }

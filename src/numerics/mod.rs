@@ -10,4 +10,9 @@ pub(crate) mod fft;
 pub(crate) mod geometry;
 pub(crate) mod matrix;
 pub(crate) mod random;
+mod sum;
 pub(crate) mod workers;
+
+pub(crate) use sum::sum_of;
+
+pub(crate) const DAY_S: f64 = 86_400.0;

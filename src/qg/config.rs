@@ -3,7 +3,7 @@
 use super::model::{Lanes, Model};
 use crate::Isa;
 use crate::error::{Error, ErrorKind, check};
-use crate::modes::DAY_S;
+use crate::numerics::DAY_S;
 use crate::numerics::{checkpoint::Value, fft::size_at_least, simd::Real};
 
 /// The limits on lengths, in metres, which keep k² and 1/k² well within `f32`.

@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::Isa;
-use crate::modes::{DAY_S, ModeSet};
+use crate::modes::ModeSet;
+use crate::numerics::DAY_S;
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::{F32s, Vector};
 use core::f64::consts::{PI, TAU};

@@ -137,12 +137,10 @@ impl<'w> Letkf<'w> {
             self.parts.intake.screen(config, &observations, self.parts.scratch);
         let LocalAnalysis { shared, shares } =
             LocalAnalysis::prepare(&sizes, &config.tuning(), &observed, self.parts.scratch);
-        let points = ensemble.positions.len();
-        let length = match config.weight_spacing {
-            Some(_) => points.div_ceil(sizes.threads).clamp(1, MAX_SHARING),
-            None => sizes.job_length(points),
-        };
-        let jobs = Points::jobs(ensemble, length);
+        let sharing = self.workers.share_of(ensemble.positions.len()).min(MAX_SHARING);
+        let jobs = Points::jobs(ensemble, |left| {
+            config.weight_spacing.map_or(sizes.job_length(left), |_| sharing)
+        });
         Ok(report.with(run_tallied(&self.workers, jobs, shares, |mut points, arena| {
             let Some(spacing) = config.weight_spacing else {
                 return shared.analyse(&mut points, arena);
@@ -184,10 +182,16 @@ impl<'w> Letkf<'w> {
         for (at, &value) in regressors.iter().enumerate() {
             rows[at % count * observed.stride + at / count] = value;
         }
-        let TwoScale { shared, shares, .. } =
-            TwoScale::prepare(&sizes, &config.tuning(), &observed, rows, 0, self.parts.scratch);
-        let length = sizes.job_length(ensemble.positions.len());
-        let jobs = Points::jobs(ensemble, length);
+        let TwoScale { shared, shares, .. } = TwoScale::prepare(
+            &self.workers,
+            &sizes,
+            &config.tuning(),
+            &observed,
+            rows,
+            0,
+            self.parts.scratch,
+        );
+        let jobs = Points::jobs(ensemble, |left| sizes.job_length(left));
         Ok(report.with(run_tallied(&self.workers, jobs, shares, |mut points, arena| {
             shared.analyse(reach, &mut points, arena)
         })))

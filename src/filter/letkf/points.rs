@@ -2,7 +2,7 @@
 
 use super::Ensemble;
 use crate::filter::columns::{Columns, MAX_ROWS, Shape};
-use crate::filter::problem::Site;
+use crate::filter::problem::{Site, cut};
 use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;
 use bytemuck::{Pod, Zeroable};
@@ -20,13 +20,16 @@ pub(super) struct Points<'a> {
 }
 
 impl<'a> Points<'a> {
-    /// Cuts `ensemble` into jobs of `length` points.
-    pub(super) fn jobs(ensemble: Ensemble<'a>, length: usize) -> impl Iterator<Item = Self> + Send {
+    /// Cuts `ensemble` into jobs. `length` is told how many points are left.
+    pub(super) fn jobs(
+        ensemble: Ensemble<'a>,
+        length: impl Fn(usize) -> usize + Send,
+    ) -> impl Iterator<Item = Self> + Send {
         let Ensemble { state, variables, positions, mask } = ensemble;
         let mut rest = MatrixMut::new(state, positions.len());
-        positions.chunks(length).enumerate().map(move |(job, positions)| {
-            let mask = mask.map(|mask| &mask[job * length..]);
-            Self { state: rest.take_columns(length), variables, positions, mask }
+        cut(positions.len(), length).map(move |job| {
+            let (state, mask) = (rest.take_columns(job.len()), mask.map(|mask| &mask[job.start..]));
+            Self { state, variables, positions: &positions[job], mask }
         })
     }
 }

@@ -80,8 +80,16 @@ impl Case {
         if let Some(reach) = reach {
             let regressors = padded(&self.regressors, f64::NAN);
             let mut scratch = vec![0xff; TwoScale::scratch_bytes(&sizes, self.regressors.len(), 0)];
-            TwoScale::prepare(&sizes, &self.tuning, &observed, &regressors, 0, &mut scratch)
-                .update(&workers, reach, sites, self.variables, &mut rows);
+            TwoScale::prepare(
+                &workers,
+                &sizes,
+                &self.tuning,
+                &observed,
+                &regressors,
+                0,
+                &mut scratch,
+            )
+            .update(&workers, reach, sites, self.variables, &mut rows);
         } else {
             let mut scratch = vec![0xff; LocalAnalysis::scratch_bytes(&sizes)];
             LocalAnalysis::prepare(&sizes, &self.tuning, &observed, &mut scratch).update(

@@ -13,6 +13,7 @@
 //! C − 1 may then have negative eigenvalues. They are replaced by their magnitudes, which changes
 //! nothing otherwise, and puts little trust in the directions where the taper fails.
 
+mod factor;
 mod gain;
 mod update;
 
@@ -22,7 +23,8 @@ use super::problem::{Observed, Site, Sizes, Tally, Tuning, run_tallied};
 use crate::numerics::arena::Arena;
 use crate::numerics::simd::Real;
 use crate::numerics::workers::Workers;
-use gain::{Gain, Regression, Setup};
+use factor::{Problem, Setup};
+use gain::{Gain, Regression};
 use update::Block;
 
 /// Which covariances with the observations update a variable in the two-scale analysis.
@@ -101,6 +103,7 @@ impl<'a> TwoScale<'a> {
 
     /// Factors C. `regressors` is `[regressor][stride]`, raw; constant or collinear rows are fine.
     pub(crate) fn prepare(
+        workers: &Workers,
         sizes: &Sizes,
         tuning: &Tuning,
         observed: &Observed<'_>,
@@ -112,14 +115,12 @@ impl<'a> TwoScale<'a> {
         let count = regressors.len() / observed.stride;
         let (tables, mut gain, room) = Self::carve(&mut Arena::new(scratch), sizes, count, spare);
         let index = Index::new(tuning, observed.positions, tables);
-        let mut setup = Setup::carve(&mut Arena::new(room), sizes, count);
-        dispatch!(sizes.isa, S => {
-            gain.form::<S>(&mut setup, &index, tuning.inflation, observed, regressors);
-        });
+        let problem = Problem { observed, index: &index, regressors, inflation: tuning.inflation };
+        Setup::carve(&mut Arena::new(room), sizes, count).form(workers, &problem, &mut gain);
         let mut arena = Arena::new(room);
         let (probes, rest) = (Gain::carve_table(&mut arena, sizes, count), arena.rest());
         let mut regression = Regression::carve(&mut Arena::new(rest), sizes, count);
-        dispatch!(sizes.isa, S => gain.make_probes::<S>(probes, &mut regression, observed, regressors));
+        gain.make_probes(sizes.isa, probes, &mut regression, observed, regressors);
         let shared =
             Shared { sizes: *sizes, tuning: *tuning, index, gain, stride: observed.stride };
         let (shares, spare) = rest.split_at_mut(Self::shares_bytes(sizes, count));

@@ -3,6 +3,7 @@
 use super::series::Series;
 use crate::error::{Error, ErrorKind};
 use crate::modes::complex::{Complex, ZERO, angle, magnitude, polar};
+use crate::numerics::geometry::wrapped;
 use core::f64::consts::TAU;
 
 /// Longer windows keep every second lag, then every fourth, and so on.
@@ -117,5 +118,5 @@ impl Correlation {
 
 /// `turn` plus the whole turns that bring it nearest to `expected`, rad.
 fn nearest_turn(turn: f64, expected: f64) -> f64 {
-    turn + TAU * libm::round((expected - turn) / TAU)
+    expected + wrapped(turn - expected, TAU)
 }

@@ -6,7 +6,7 @@
 //! The layers' covariance is thus kept, but modes that merge with different phases explain less of
 //! the lower layer together than they did apart.
 
-use super::Ocean;
+use super::{Ocean, row};
 use crate::modes::complex::{Complex, ZERO};
 use crate::modes::process::{Lower, OceanMode, Process};
 
@@ -17,6 +17,8 @@ pub(super) struct Resampler<'a> {
     cell: f64,
     /// The last row read, which a larger box needs many times running.
     recent: ([i32; 2], Option<OceanMode>),
+    /// In the model's own box, the text after that row.
+    unread: &'a str,
 }
 
 /// One layer's energy, and its rates weighted by energy.
@@ -54,12 +56,19 @@ struct Collected {
 
 impl<'a> Resampler<'a> {
     pub(super) fn new(ocean: Ocean<'a>, box_m: f64) -> Self {
-        Self { ocean, cell: ocean.box_m / box_m, recent: ([0, 0], None) }
+        Self { ocean, cell: ocean.box_m / box_m, recent: ([0, 0], None), unread: ocean.text }
     }
 
+    /// Wavenumbers must come in the order of a `ModeSet`.
     pub(super) fn mode(&mut self, wavenumber: [i32; 2]) -> OceanMode {
         if (self.cell - 1.0).abs() < 1e-9 {
-            return self.row(wavenumber).unwrap_or(OceanMode::AT_REST);
+            let is_sorted = self.ocean.is_sorted;
+            let row = if is_sorted {
+                row::take(&mut self.unread, wavenumber)
+            } else {
+                self.row(wavenumber)
+            };
+            return row.unwrap_or(OceanMode::AT_REST);
         }
         let mut collected = Collected {
             upper: Layer::default(),

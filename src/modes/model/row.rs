@@ -3,10 +3,10 @@
 
 use super::text::{Words, bad, lines, split_line};
 use crate::error::Error;
-use crate::modes::DAY_S;
 use crate::modes::complex::polar;
 use crate::modes::process::{Lower, Noise, OceanMode, Process};
 use crate::modes::table::{CEILING, Form, Table};
+use crate::numerics::DAY_S;
 
 /// The largest |kx| or |ky|.
 const FARTHEST: i32 = 64;
@@ -127,6 +127,22 @@ fn noise(words: &mut Words<'_>, values: usize) -> Result<Noise, Error> {
 pub(super) fn find(text: &str, wanted: Key) -> Option<OceanMode> {
     let line = lines(text).find(|line| key(&mut Words::of(line)) == Ok(wanted))?;
     parse(line).ok().map(|(_, mode)| mode)
+}
+
+/// Reads on to an ocean mode's row in a checked `text` whose ocean rows are in order.
+pub(super) fn take(text: &mut &str, wanted: [i32; 2]) -> Option<OceanMode> {
+    while !text.is_empty() {
+        let (line, rest) = split_line(text);
+        match key(&mut Words::of(line)) {
+            Ok(Key::Ocean(found)) if found > wanted => return None,
+            Ok(Key::Ocean(found)) if found == wanted => {
+                *text = rest;
+                return parse(line).ok().map(|(_, mode)| mode);
+            }
+            _ => *text = rest,
+        }
+    }
+    None
 }
 
 /// The row of an ocean mode in a checked text whose ocean rows are in order.

@@ -1,5 +1,6 @@
 use super::*;
-use crate::modes::{DAY_S, Noise, NoiseKind};
+use crate::modes::{Noise, NoiseKind};
+use crate::numerics::DAY_S;
 use core::f64::consts::TAU;
 use std::string::{String, ToString};
 use std::vec::Vec;

@@ -4,9 +4,9 @@ use super::row::{self, KEYS, Key, MEAN_WINDS, WIND_MODES};
 use super::text::{bad, lines};
 use super::{BOXES, EMPTY, HALF_A_WIND, MAGIC, VERSION};
 use crate::error::{Error, ErrorKind, check};
-use crate::modes::DAY_S;
 use crate::modes::complex::{Complex, angle, magnitude, without_rounding};
 use crate::modes::process::{Noise, Process};
+use crate::numerics::DAY_S;
 use core::fmt::{self, Write};
 
 /// Holds the longest row, which has a joint table.

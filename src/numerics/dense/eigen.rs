@@ -17,6 +17,9 @@ pub(crate) const fn work_rows(lanes: usize) -> usize {
 /// bound by memory, and this divides the traffic.
 const DEFERRED: usize = 16;
 
+/// Up to this order a rotation is applied at once, while the next waits for its square root.
+const PROMPT_ORDER: usize = 256;
+
 /// Vectors of a row that a batch of rotations takes at a time.
 const PANEL: usize = 12;
 
@@ -165,7 +168,11 @@ fn iterate<S: Simd>(
                 (moved, carried) = (sine * mixed, cosine * mixed - kept);
                 diagonal[i + 1] = lower + moved;
                 rotations[pending] = [i as f64, sine, cosine];
-                pending += 1;
+                if order <= PROMPT_ORDER {
+                    turn::<S>(matrix, pitch, &rotations[pending..=pending]);
+                } else {
+                    pending += 1;
+                }
             }
             diagonal[top] -= moved;
             (coupling[top], coupling[bottom]) = (carried, 0.0);

@@ -4,6 +4,7 @@
 //! whatever else is computed beside it.
 
 use super::{has_many_registers, vectors, vectors_mut};
+use crate::numerics::matrix::MatrixMut;
 use crate::numerics::simd::{F64s, Simd, Vector};
 
 /// The first `width` columns of the rows `picks` of a table. `width` is a whole number of vectors.
@@ -88,6 +89,11 @@ impl<'a> Picked<'a> {
 
     /// `rows[r]` −= Σ `factors[r][k]` × picked row `k`.
     pub(crate) fn subtract<S: Simd>(self, factors: &[f64], rows: &mut [f64]) {
+        self.subtract_from::<S>(factors, &mut MatrixMut::new(rows, self.width));
+    }
+
+    /// The same, for rows of `width` columns that are part of longer ones.
+    pub(crate) fn subtract_from<S: Simd>(self, factors: &[f64], rows: &mut MatrixMut<'_, f64>) {
         vectorized!(S, {
             let length = self.width / F64s::<S>::LANES;
             let mut first = 0;
@@ -110,36 +116,34 @@ impl<'a> Picked<'a> {
         &self,
         first: usize,
         factors: &[f64],
-        rows: &mut [f64],
+        rows: &mut MatrixMut<'_, f64>,
     ) -> usize {
-        let (count, mut done) = (rows.len() / self.width, 0);
-        while done < count {
-            let (factors, rows) =
-                (&factors[done * self.picks.len()..], &mut rows[done * self.width..]);
-            done += match count - done {
+        let mut done = 0;
+        while done < rows.rows() {
+            done += match rows.rows() - done {
                 4.. if has_many_registers::<S>() => {
-                    self.subtract_tile::<S, 4, C>(first, factors, rows)
+                    self.subtract_tile::<S, 4, C>([done, first], factors, rows)
                 }
-                2.. => self.subtract_tile::<S, 2, C>(first, factors, rows),
-                _ => self.subtract_tile::<S, 1, C>(first, factors, rows),
+                2.. => self.subtract_tile::<S, 2, C>([done, first], factors, rows),
+                _ => self.subtract_tile::<S, 1, C>([done, first], factors, rows),
             };
         }
         C
     }
 
+    /// `R` rows from `top`, and `C` vectors from `first`.
     #[inline(always)]
     fn subtract_tile<S: Simd, const R: usize, const C: usize>(
         &self,
-        first: usize,
+        [top, first]: [usize; 2],
         factors: &[f64],
-        rows: &mut [f64],
+        rows: &mut MatrixMut<'_, f64>,
     ) -> usize {
-        let (length, count) = (self.width / F64s::<S>::LANES, self.picks.len());
-        let rows = vectors_mut::<S>(rows);
+        let (lanes, count) = (F64s::<S>::LANES, self.picks.len());
         let (mut sums, mut own) = ([[F64s::<S>::zero(); C]; R], [&[][..]; R]);
         for r in 0..R {
-            own[r] = &factors[r * count..][..count];
-            sums[r].copy_from_slice(&rows[r * length + first..][..C]);
+            own[r] = &factors[(top + r) * count..][..count];
+            sums[r].copy_from_slice(vectors(&rows.row(top + r)[first * lanes..][..C * lanes]));
         }
         for k in 0..count {
             let picked = self.part::<S>(self.picks[k], first, C);
@@ -151,7 +155,8 @@ impl<'a> Picked<'a> {
             }
         }
         for r in 0..R {
-            rows[r * length + first..][..C].copy_from_slice(&sums[r]);
+            vectors_mut(&mut rows.row_mut(top + r)[first * lanes..][..C * lanes])
+                .copy_from_slice(&sums[r]);
         }
         R
     }

@@ -1,6 +1,9 @@
 //! Runs independent jobs on one thread or several.
 //!
-//! Jobs are cut the same way for any thread count and share no sums, so results have the same bits.
+//! Jobs share no sums, so results have the same bits for any thread count.
+
+#[cfg(feature = "std")]
+mod pool;
 
 use crate::error::{Error, ErrorKind, check};
 
@@ -9,7 +12,7 @@ const MAX_THREADS: usize = 1024;
 pub(crate) struct Workers {
     /// The threads beside the caller's.
     #[cfg(feature = "std")]
-    helpers: Option<rayon::ThreadPool>,
+    helpers: Option<pool::Pool>,
 }
 
 impl Workers {
@@ -34,13 +37,7 @@ impl Workers {
         Self::check(threads)?;
         Ok(Self {
             #[cfg(feature = "std")]
-            helpers: (threads > 1)
-                .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads - 1).build())
-                .transpose()
-                .map_err(|_| {
-                    Error::new(ErrorKind::Unsupported, "threads", "the system cannot start so many")
-                        .value(threads as f64)
-                })?,
+            helpers: (threads > 1).then(|| pool::Pool::new(threads)).transpose()?,
         })
     }
 
@@ -55,23 +52,21 @@ impl Workers {
         if let Some(helpers) = &self.helpers {
             let queue = std::sync::Mutex::new(jobs);
             let next = || queue.lock().ok().and_then(|mut jobs| jobs.next());
-            let drain = &|share: &mut [u8]| {
+            return helpers.run(scratch, &|share| {
                 while let Some(job) = next() {
                     work(job, share);
                 }
-            };
-            let share = scratch.len() / (helpers.current_num_threads() + 1);
-            return helpers.in_place_scope(|scope| {
-                let mut rest = scratch;
-                for _ in 0..helpers.current_num_threads() {
-                    let own;
-                    (own, rest) = rest.split_at_mut(share);
-                    scope.spawn(move |_| drain(own));
-                }
-                drain(rest);
             });
         }
         jobs.for_each(|job| work(job, scratch));
+    }
+
+    /// How many of `items` make one job, if each thread is to have one. Only for work whose result
+    /// does not depend on the cut.
+    pub(crate) fn share_of(&self, items: usize) -> usize {
+        #[cfg(feature = "std")]
+        let items = items.div_ceil(self.helpers.as_ref().map_or(1, pool::Pool::threads));
+        items.max(1)
     }
 }
 
