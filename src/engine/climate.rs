@@ -5,7 +5,6 @@ use super::{Config, Engine, Forecast};
 use crate::numerics::arena::Arena;
 use crate::numerics::random::Streams;
 use crate::numerics::simd::{F32s, Simd, Vector};
-use core::f64::consts::TAU;
 
 /// A QG member whose rms speed passes this has blown up, m/s.
 const BLOWN_UP_SPEED: f64 = 2.0;
@@ -20,15 +19,13 @@ fn carve<'a, S: Simd>(arena: &mut Arena<'a>, shape: &Shape) -> [&'a mut [F32s<S>
 
 pub(super) fn scratch_bytes(config: &Config, shape: &Shape) -> usize {
     let batch = dispatch!(config.isa, S => Arena::measure(|arena| carve::<S>(arena, shape)));
-    batch.max(Arena::measure(|arena| arena.take::<f32>(shape.members)))
+    let energies = Arena::measure(|arena| arena.take::<f32>(shape.members));
+    batch.saturating_mul(config.threads).max(energies)
 }
 
-/// From the square of each value of the ocean's modes, in every layer, to a squared speed, 1/m².
-fn energy_weights(config: &Config) -> impl Iterator<Item = f32> + use<> {
-    let unit = TAU / config.box_m;
-    let weight =
-        move |[kx, ky]: [i32; 2]| (2.0 * f64::from(kx * kx + ky * ky) * unit * unit) as f32;
-    config.modes().iter().flat_map(move |wavenumber| [weight(wavenumber); 2]).cycle()
+/// [`Config::energy_weights`] for each value of the modes, in every layer.
+fn value_weights(config: &Config) -> impl Iterator<Item = f32> + use<> {
+    config.energy_weights().flat_map(|weight| [weight as f32; 2]).cycle()
 }
 
 impl Engine<'_> {
@@ -41,7 +38,7 @@ impl Engine<'_> {
         }
         let rows =
             (MEAN_ROWS..MEAN_ROWS + self.shape.layer_rows).map(|row| self.ensemble.ocean_row(row));
-        let spreads = rows.map(|row| self.shape.moments(row)[1]).zip(energy_weights(&self.config));
+        let spreads = rows.map(|row| self.shape.moments(row)[1]).zip(value_weights(&self.config));
         let variance: f64 =
             spreads.map(|(spread, weight)| f64::from(weight) * spread * spread).sum();
         let share = libm::sqrt(variance) / self.ocean.qg_climate_speed.max(1e-9);
@@ -50,20 +47,24 @@ impl Engine<'_> {
 
     /// Draws every member's ocean and wind from the model's equilibrium.
     fn draw_climate(&mut self) {
-        dispatch!(self.config.isa, S => {
-            let [ocean, wind] = carve::<S>(&mut Arena::new(self.scratch), &self.shape);
-            for mut columns in self.ensemble.columns(self.shape.members).pieces(F32s::<S>::LANES) {
-                let mut streams = Streams::load(&columns.streams);
-                for (value, normal) in ocean.iter_mut().zip(streams.normals()) {
-                    *value = normal * F32s::constant(self.config.mean_current_std);
+        let Self { config, shape, ocean: sea, wind: air, .. } = self;
+        let jobs = self.ensemble.columns(shape.members).pieces(JOB_MEMBERS);
+        self.workers.run(jobs, self.scratch, |job, share| {
+            dispatch!(config.isa, S => {
+                let [ocean, wind] = carve::<S>(&mut Arena::new(share), shape);
+                for mut columns in job.pieces(F32s::<S>::LANES) {
+                    let mut streams = Streams::load(&columns.streams);
+                    for (value, normal) in ocean.iter_mut().zip(streams.normals()) {
+                        *value = normal * F32s::constant(config.mean_current_std);
+                    }
+                    sea.draw(&mut ocean[MEAN_ROWS..], &mut streams);
+                    wind[..WIND_VALUES].fill(F32s::zero());
+                    air.draw(1.0, &mut wind[WIND_VALUES..], &mut streams);
+                    store(ocean, &mut columns.oceans, 0);
+                    store(wind, &mut columns.wind, 0);
+                    streams.store(&mut columns.streams);
                 }
-                self.ocean.draw(&mut ocean[MEAN_ROWS..], &mut streams);
-                wind[..WIND_VALUES].fill(F32s::zero());
-                self.wind.draw(1.0, &mut wind[WIND_VALUES..], &mut streams);
-                store(ocean, &mut columns.oceans, 0);
-                store(wind, &mut columns.wind, 0);
-                streams.store(&mut columns.streams);
-            }
+            });
         });
     }
 
@@ -93,6 +94,7 @@ impl Engine<'_> {
         if self.config.forecast == Forecast::Qg {
             // Independent modes have no vortices. A few members grow them, and lend them to the rest.
             let (members, pioneers) = (self.shape.members, self.shape.members.min(JOB_MEMBERS));
+            // Until the others exist, the pioneers are the whole ensemble.
             self.shape.members = pioneers;
             self.run_legs(self.config.qg_spin_up_s, None);
             (self.shape.members, self.time_s) = (members, self.config.start_time_s);
@@ -110,8 +112,7 @@ impl Engine<'_> {
     pub(super) fn replace_blown_up_members(&mut self) {
         let energies: &mut [f32] = Arena::new(self.scratch).take(self.shape.members);
         energies.fill(0.0);
-        for (row, weight) in self.ensemble.mode_rows(&self.shape).zip(energy_weights(&self.config))
-        {
+        for (row, weight) in self.ensemble.mode_rows(&self.shape).zip(value_weights(&self.config)) {
             energies
                 .iter_mut()
                 .zip(&*row)

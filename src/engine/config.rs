@@ -9,6 +9,7 @@ use crate::numerics::DAY_S;
 use crate::numerics::fft::size_at_least;
 use crate::numerics::geometry::wrapped;
 use crate::qg::{QgBatch, QgParameters};
+use core::f64::consts::TAU;
 
 /// The largest time accepted, s: about 30,000 years.
 pub(super) const MAX_TIME_S: f64 = 1e12;
@@ -223,6 +224,12 @@ impl Config {
     /// The shortest way from one coordinate to another, given their difference, m.
     pub(super) fn separation(&self, difference_m: f64) -> f64 {
         if self.periodic { wrapped(difference_m, self.box_m) } else { difference_m }
+    }
+
+    /// From each mode's squared magnitude to the squared speed that it adds, 1/m².
+    pub(super) fn energy_weights(&self) -> impl Iterator<Item = f64> + Clone + use<> {
+        let unit = TAU / self.box_m;
+        self.modes().iter().map(move |[kx, ky]| 2.0 * f64::from(kx * kx + ky * ky) * unit * unit)
     }
 
     pub(super) fn generic_eddies(&self) -> Option<Eddies> {

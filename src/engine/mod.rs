@@ -90,17 +90,34 @@ pub struct Engine<'w> {
 impl Config {
     /// The bytes that [`Engine::new`] needs with this model.
     pub fn workspace_bytes(&self, model: &Model<'_>) -> Result<usize, Error> {
-        self.check(model)?;
-        let bytes = Arena::measure(|arena| Engine::carve(arena, self, model, Workers::ONE));
+        Ok(Sizes::new(self, model)?.bytes)
+    }
+}
+
+/// What a model's processes need, and the whole workspace.
+struct Sizes {
+    banks: [BankSize; 2],
+    bytes: usize,
+}
+
+impl Sizes {
+    fn new(config: &Config, model: &Model<'_>) -> Result<Self, Error> {
+        config.check(model)?;
+        let banks = [Ocean::size(config, model), BankSize::of(config.wind_processes(model))];
+        let bytes = Arena::measure(|arena| Engine::carve(arena, config, banks, Workers::ONE));
         check::count("bytes of workspace", bytes, 0, isize::MAX as usize / 2)?;
-        Ok(bytes)
+        Ok(Self { banks, bytes })
     }
 }
 
 impl<'w> Engine<'w> {
-    fn carve(arena: &mut Arena<'w>, config: &Config, model: &Model<'_>, workers: Workers) -> Self {
-        let ocean = Ocean::carve(arena, config, model);
-        let wind = Bank::carve(arena, BankSize::of(config.wind_processes(model)));
+    fn carve(
+        arena: &mut Arena<'w>,
+        config: &Config,
+        [ocean, wind]: [BankSize; 2],
+        workers: Workers,
+    ) -> Self {
+        let (ocean, wind) = (Ocean::carve(arena, config, ocean), Bank::carve(arena, wind));
         let shape = Shape::new(config, &ocean, &wind);
         let scratch = [
             forecast::scratch_bytes(config, &shape, &ocean, &wind),
@@ -115,10 +132,7 @@ impl<'w> Engine<'w> {
             workers,
             wind,
             ocean,
-            wind_climate: [0, 3].map(|mode| {
-                let process = model.wind_mode(mode);
-                [process.mean()[0], libm::sqrt(process.variance())]
-            }),
+            wind_climate: [[0.0; 2]; 2],
             fine: Spectrum::carve(arena, config, config.grid_points()),
             coarse: Spectrum::carve(arena, config, config.analysis_points()),
             ensemble: Ensemble::carve(arena, &shape),
@@ -134,11 +148,16 @@ impl<'w> Engine<'w> {
     ///
     /// `workspace` may have any alignment and contents. The model is not needed afterwards.
     pub fn new(config: &Config, model: &Model<'_>, workspace: &'w mut [u8]) -> Result<Self, Error> {
-        check::room("workspace", workspace.len(), config.workspace_bytes(model)?)?;
+        let Sizes { banks, bytes } = Sizes::new(config, model)?;
+        check::room("workspace", workspace.len(), bytes)?;
         let workers = Workers::new(config.threads)?;
-        let mut engine = Self::carve(&mut Arena::new(workspace), config, model, workers);
+        let mut engine = Self::carve(&mut Arena::new(workspace), config, banks, workers);
         engine.ocean.init(config, model);
         engine.wind.fill(config.wind_processes(model));
+        engine.wind_climate = [0, 3].map(|mode| {
+            let process = model.wind_mode(mode);
+            [process.mean()[0], libm::sqrt(process.variance())]
+        });
         engine.fine.init();
         engine.coarse.init();
         engine.register.clear();

@@ -7,7 +7,6 @@ use crate::numerics::matrix::MatrixMut;
 use crate::numerics::random::{STREAM_WORDS, Streams};
 use crate::numerics::simd::{F32s, Simd, Vector};
 use crate::qg::QgBatch;
-use core::f64::consts::TAU;
 
 /// The lower layer's tie to the upper in one mode: the complex regression, and the standard
 /// deviation of each part of the residual, m²/s.
@@ -35,9 +34,7 @@ pub(super) struct OceanStep<'a> {
 
 /// Each mode of [`Eddies`].
 fn eddy_modes(eddies: Eddies, config: &Config) -> impl Iterator<Item = Process> + use<> {
-    let unit = TAU / config.box_m;
-    let wavenumbers =
-        config.modes().iter().map(move |[kx, ky]| unit * unit * f64::from(kx * kx + ky * ky));
+    let wavenumbers = config.energy_weights().map(|weight| weight / 2.0);
     let roll_off = move |squared: f64| 1.0 + squared * eddies.scale_m * eddies.scale_m;
     let share = move |squared: f64| 1.0 / (roll_off(squared) * roll_off(squared));
     // A mode adds k² E|ψ̂|² to the variance of each component, on average over directions.
@@ -62,11 +59,16 @@ fn processes<'a>(config: &'a Config, model: &'a Model<'_>) -> impl Iterator<Item
 }
 
 impl<'w> Ocean<'w> {
-    pub(super) fn carve(arena: &mut Arena<'w>, config: &Config, model: &Model<'_>) -> Self {
+    /// This reads the whole model.
+    pub(super) fn size(config: &Config, model: &Model<'_>) -> BankSize {
+        BankSize::of(processes(config, model))
+    }
+
+    pub(super) fn carve(arena: &mut Arena<'w>, config: &Config, size: BankSize) -> Self {
         let (is_qg, modes) = (config.forecast == Forecast::Qg, config.modes().len());
         let regresses = is_qg || config.lower_layer == LowerLayer::Regression;
         Self {
-            bank: Bank::carve(arena, BankSize::of(processes(config, model))),
+            bank: Bank::carve(arena, size),
             qg: is_qg.then(|| QgBatch::carve(arena, config.qg_grid_points)),
             qg_noise: arena.take(if is_qg { modes } else { 0 }),
             qg_climate_speed: 0.0,
@@ -79,11 +81,9 @@ impl<'w> Ocean<'w> {
         let modes = model.ocean(config.modes(), config.box_m);
         if let Some(qg) = &mut self.qg {
             qg.init(&config.qg, config.box_m);
-            let energy = |(mode, [kx, ky]): (OceanMode, [i32; 2])| {
-                2.0 * f64::from(kx * kx + ky * ky) * mode.upper.variance
-            };
-            let energy: f64 = modes.clone().zip(config.modes().iter()).map(energy).sum();
-            self.qg_climate_speed = libm::sqrt(energy) * TAU / config.box_m;
+            let energies = modes.clone().zip(config.energy_weights());
+            let energy = energies.map(|(mode, weight)| weight * mode.upper.variance).sum();
+            self.qg_climate_speed = libm::sqrt(energy);
         }
         for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {
             *noise = libm::sqrt(0.5 * config.qg_noise * upper.damping * upper.variance) as f32;

@@ -18,7 +18,8 @@ use text::{Words, bad, lines};
 /// The first word of a model file.
 const MAGIC: &str = "nilas-model";
 const VERSION: f64 = 1.0;
-const BUILTIN: &str = concat!(include_str!("ocean.model"), include_str!("wind.model"));
+/// The wind comes first, where its few rows are quickly found.
+const BUILTIN: &str = concat!(include_str!("wind.model"), include_str!("ocean.model"));
 const BUILTIN_BOX_M: f64 = 200e3;
 const MOST_BYTES: usize = 1 << 25;
 const MOST_ROWS: usize = 1 << 14;
