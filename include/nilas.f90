@@ -472,7 +472,7 @@ module nilas_c
     real(c_double) :: relaxation = 0
     !> Rejects an observation further from the ensemble mean than this many times sqrt(error^2 +
     !> ensemble variance); 0 rejects none.
-    real(c_double) :: outlier_threshold = 0
+    real(c_double) :: outlier_sigmas = 0
     !> Solves local problems only on a grid with this spacing, in the units of the positions,
     !> which is faster and approximate; zeros give every point its own.
     real(c_double) :: weight_spacing(2) = 0

@@ -650,7 +650,7 @@ class LetkfConfig(ct.Structure):
     relaxation: float
     # Rejects an observation further from the ensemble mean than this many times sqrt(error^2 +
     # ensemble variance); 0 rejects none.
-    outlier_threshold: float
+    outlier_sigmas: float
     # Solves local problems only on a grid with this spacing, in the units of the positions,
     # which is faster and approximate; zeros give every point its own.
     weight_spacing: ct.Array[ct.c_double]
@@ -670,7 +670,7 @@ class LetkfConfig(ct.Structure):
         ("max_local_observations", ct.c_int64),
         ("inflation", ct.c_double),
         ("relaxation", ct.c_double),
-        ("outlier_threshold", ct.c_double),
+        ("outlier_sigmas", ct.c_double),
         ("weight_spacing", ct.c_double * 2),
         ("max_regressors", ct.c_int64),
         ("threads", ct.c_int64),

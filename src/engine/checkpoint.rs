@@ -20,7 +20,7 @@ use super::ensemble::{Shape, row};
 use super::register::{Slot, slot_of, stage};
 use super::{Config, Engine};
 use crate::error::{Error, ErrorKind};
-use crate::floe::{Floe, Plate};
+use crate::floe::{POINTS, Plate};
 use crate::numerics::checkpoint::{Kind, Reader, Value, Writer, refusal};
 
 const KIND: Kind = Kind { tag: *b"ENGN", version: 1 };
@@ -77,7 +77,7 @@ impl Pass<'_> {
         let [stage, doubted] = self.numbers()?;
         let [seen_s, x, y, angle, area_m2, centroid_x, centroid_y, gyration_m, thickness_m] =
             self.numbers()?;
-        let mut points = [[0.0; 3]; Floe::MAX_POINTS];
+        let mut points = [[0.0; 3]; POINTS];
         for point in &mut points {
             *point = self.numbers()?;
         }

@@ -124,7 +124,6 @@ impl<'w> Engine<'w> {
             analysis::scratch_bytes(config, &shape),
             currents::scratch_bytes(config, &shape),
             climate::scratch_bytes(config, &shape),
-            sighting::scratch_bytes(config),
         ];
         Self {
             config: *config,

@@ -1,9 +1,9 @@
 //! What is seen of a floe, and what became of it.
 
-use super::{Config, Engine, FloeId};
+use super::register::slot_of;
+use super::{Engine, FloeId};
 use crate::error::{Error, ErrorKind, check};
 use crate::floe::{MAX_ANGLE, MAX_POSITION_M};
-use crate::numerics::arena::Arena;
 
 /// Over this long a floe's velocity stands for its path, s.
 const MAX_DELAY_S: f64 = 3600.0;
@@ -117,32 +117,40 @@ pub struct Innovations {
     pub pair_chi_square: f64,
 }
 
-/// For each floe adrift, its first sighting in a list.
-fn carve_firsts<'a>(arena: &mut Arena<'a>, config: &Config) -> &'a mut [usize] {
-    arena.take(config.max_floes)
-}
-
-pub(super) fn scratch_bytes(config: &Config) -> usize {
-    Arena::measure(|arena| carve_firsts(arena, config))
-}
-
 impl Engine<'_> {
-    pub(super) fn check_sightings(&mut self, sightings: &[Sighting]) -> Result<(), Error> {
+    pub(super) fn check_sightings(&self, sightings: &[Sighting]) -> Result<(), Error> {
         check::count("number of sightings", sightings.len(), 0, self.config.max_floes)?;
-        let firsts = carve_firsts(&mut Arena::new(self.scratch), &self.config);
-        firsts.fill(usize::MAX);
         for (index, sighting) in sightings.iter().enumerate() {
             let slot = self.register.find(sighting.floe).map_err(|error| error.at(index))?;
             sighting.check().map_err(|error| error.at(index))?;
-            let misused = |rule| Error::new(ErrorKind::OutOfRange, "sightings", rule).at(index);
             if slot >= self.config.max_floes {
-                return Err(misused("a remembered floe cannot be sighted"));
-            }
-            firsts[slot] = firsts[slot].min(index);
-            if firsts[slot] < index {
-                return Err(misused("its floe is also that of sighting").limit(firsts[slot] as f64));
+                return Err(misused("a remembered floe cannot be sighted").at(index));
             }
         }
-        Ok(())
+        check_repeats(sightings, self.config.max_floes)
     }
+}
+
+fn misused(rule: &'static str) -> Error {
+    Error::new(ErrorKind::OutOfRange, "sightings", rule)
+}
+
+/// Ticks the `slots` off on the stack, some at a time, since a failed call must write nothing.
+fn check_repeats(sightings: &[Sighting], slots: usize) -> Result<(), Error> {
+    const AT_ONCE: usize = 1024;
+    for first in (0..slots).step_by(AT_ONCE) {
+        let mut ticks = [false; AT_ONCE];
+        for (index, Sighting { floe, .. }) in sightings.iter().enumerate() {
+            if ticks
+                .get_mut(slot_of(floe.0).wrapping_sub(first))
+                .is_some_and(|tick| core::mem::replace(tick, true))
+            {
+                let earlier = sightings.iter().take_while(|other| other.floe != *floe).count();
+                return Err(misused("its floe is also that of sighting")
+                    .at(index)
+                    .limit(earlier as f64));
+            }
+        }
+    }
+    Ok(())
 }

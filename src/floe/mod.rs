@@ -36,6 +36,7 @@ pub(crate) use forces::{MAX_ANGLE, MAX_POSITION_M, MAX_SPEED};
 use crate::error::{Error, check};
 use bytemuck::{Pod, Zeroable};
 use outline::Outline;
+pub(crate) use quadrature::POINTS;
 
 /// A floe's extent.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -69,7 +70,7 @@ pub(crate) struct Plate {
     pub(crate) gyration_m: f64,
     pub(crate) thickness_m: f64,
     /// x and y in radii of gyration, then the share of the area.
-    pub(crate) points: [[f32; 3]; Floe::MAX_POINTS],
+    pub(crate) points: [[f32; 3]; POINTS],
 }
 
 impl Plate {
@@ -87,14 +88,11 @@ impl Plate {
     }
 
     pub(crate) fn points(&self) -> &[[f32; 3]] {
-        &self.points[..if self.has_size() { Floe::MAX_POINTS } else { 1 }]
+        &self.points[..if self.has_size() { POINTS } else { 1 }]
     }
 }
 
 impl Floe {
-    /// The most points that [`Floe::sample_points`] gives.
-    pub const MAX_POINTS: usize = quadrature::POINTS;
-
     /// A floe of `thickness_m` between 1 cm and 100 m.
     pub fn new(shape: Shape<'_>, thickness_m: f64) -> Result<Self, Error> {
         check::within("thickness_m", thickness_m, 0.01, 100.0)?;

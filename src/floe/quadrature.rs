@@ -7,7 +7,7 @@ use super::outline::Outline;
 use core::f64::consts::PI;
 use nalgebra::{Matrix2, SMatrix, SVector, Vector2};
 
-pub(super) const POINTS: usize = 12;
+pub(crate) const POINTS: usize = 12;
 /// The highest degree of the moments that are fitted.
 const DEGREE: usize = 5;
 const MOMENTS: usize = (DEGREE + 1) * (DEGREE + 2) / 2;

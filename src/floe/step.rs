@@ -5,7 +5,7 @@
 //! runs from ½ (the midpoint rule) to 1 (backward Euler) with the stiffness, so as to be exact for
 //! linear drag. The method is of second order and L-stable.
 
-use super::{Floe, Physics, Plate};
+use super::{POINTS, Physics, Plate};
 use crate::numerics::simd::{F32s, Simd, Vector};
 use core::f64::consts::TAU;
 
@@ -225,8 +225,8 @@ impl Stepper {
         let angle = floe.rate[2].mul_add(splat(self.seconds / 2.0), floe.pose[2]);
         let (sine, cosine) = (angle * F32s::constant(1.0 / TAU)).sin_cos_turns();
         let zero = F32s::zero();
-        let mut samples = heapless::Vec::<_, { Floe::MAX_POINTS }>::new();
-        let mut places = heapless::Vec::<_, { Floe::MAX_POINTS }>::new();
+        let mut samples = heapless::Vec::<_, POINTS>::new();
+        let mut places = heapless::Vec::<_, POINTS>::new();
         for &[x, y, weight] in plate.points() {
             let arm = times([splat(x), splat(y)], [cosine, sine]);
             _ = samples.push(Sample { arm, weight, ocean: [zero; 2] });

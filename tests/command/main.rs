@@ -172,7 +172,7 @@ fn tracks_moved_across_the_date_line_or_mirrored_south_give_the_moved_result() {
                 .map(|value| if name == "u_east" { *value } else { side * value })
                 .collect::<Vec<_>>()
         });
-        let spins = rows.iter().map(|row| side * number(row, "spin_deg_day") * 1e-3);
+        let spins = rows.iter().map(|row| side * number(row, "spin_deg_per_day") * 1e-3);
         fields.concat().into_iter().chain(spins).collect::<Vec<_>>()
     };
     let home = run(0.0, 1.0);

@@ -80,7 +80,7 @@ fn physics_given_to_a_resumed_southern_run_keeps_its_sign() {
     desk.write("same.toml", format!("[floes]\n{}", toml::to_string(&physics).unwrap()));
     let stated = desk.assimilate(&southern(2..3), "--resume state --settings same.toml");
     for (stated, usual) in stated.iter().zip(&usual) {
-        assert!((number(stated, "u_m_s") - number(usual, "u_m_s")).abs() < 1e-5);
+        assert!((number(stated, "u_m_per_s") - number(usual, "u_m_per_s")).abs() < 1e-5);
     }
     assert_eq!(desk.json("out/summary.json")["settings"]["floes"], physics);
 

@@ -9,8 +9,8 @@ const LATITUDE: f64 = 73.73;
 
 /// Asserts the drift under a west wind of 10 m/s; `side` is −1 in the south.
 fn assert_closed_form(row: &Row, side: f64) {
-    assert!((number(row, "u_m_s") - 0.160_994).abs() < 2e-4, "{row:?}");
-    assert!((number(row, "v_m_s") + side * 0.080_311).abs() < 2e-4, "{row:?}");
+    assert!((number(row, "u_m_per_s") - 0.160_994).abs() < 2e-4, "{row:?}");
+    assert!((number(row, "v_m_per_s") + side * 0.080_311).abs() < 2e-4, "{row:?}");
 }
 
 fn one_day_from(latitude: f64) -> String {

@@ -195,6 +195,27 @@ fn slots_are_reused_and_an_unsighted_floe_changes_nothing_else() {
 }
 
 #[test]
+fn a_floe_sighted_twice_is_found_among_thousands() {
+    let mut config = small();
+    (config.members, config.max_floes) = (2, 2500);
+    with_engine(&config, |engine| {
+        let add = |_| Sighting::of(engine.add_floe(&ellipse()).unwrap());
+        let all: Vec<_> = (0..config.max_floes).map(add).collect();
+        let mut outcomes = vec![Outcome::default(); all.len()];
+        engine.assimilate(&all, &mut outcomes).unwrap();
+        for first in [0, 1023, 1024, 2498] {
+            let mut sightings = all.clone();
+            sightings[2499] = all[first];
+            let error = engine.assimilate(&sightings, &mut outcomes).unwrap_err().to_string();
+            assert_eq!(
+                error,
+                format!("sightings[2499]: its floe is also that of sighting {first}")
+            );
+        }
+    });
+}
+
+#[test]
 fn a_failed_call_names_its_cause_and_changes_nothing() {
     let mut config = small();
     config.max_remembered_floes = 1;

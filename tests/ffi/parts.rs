@@ -22,10 +22,10 @@ fn both_analyses_give_the_rust_apis_bits() {
     let mut config: nilas_letkf_config = filled!(nilas_letkf_config_default());
     (config.members, config.max_observations, config.max_regressors) = (6, 4, 1);
     config.taper = nilas_taper { kind: NILAS_TAPER_HARD.into(), length_m: 0.4 };
-    (config.geometry.period_m, config.outlier_threshold) = ([0.0, 1.0], 4.0);
+    (config.geometry.period_m, config.outlier_sigmas) = ([0.0, 1.0], 4.0);
     let mut settings = LetkfConfig::new(6, 4, Taper::Hard { radius: 0.4 });
     settings.geometry = Geometry::Periodic { x: None, y: Some(1.0) };
-    (settings.max_regressors, settings.outlier_threshold) = (Some(1), Some(4.0));
+    (settings.max_regressors, settings.outlier_sigmas) = (Some(1), Some(4.0));
     let mut workspace = vec![0; settings.workspace_bytes().unwrap()];
     let (mut rust, mut letkf) = (Letkf::new(&settings, &mut workspace).unwrap(), null_mut());
     c!(nilas_letkf_create(&config, &raw mut letkf)).unwrap();

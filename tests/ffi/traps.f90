@@ -95,7 +95,7 @@ contains
     config%members = 5
     config%max_observations = 2
     config%relaxation = 0.5_dp
-    config%outlier_threshold = 4
+    config%outlier_sigmas = 4
     config%threads = 2
     call nilas_create(config, letkf, error)
     call expect(error%status == NILAS_OUT_OF_RANGE, 'the localisation must be set')

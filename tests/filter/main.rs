@@ -177,7 +177,7 @@ fn inflation_fades_at_the_edge_of_the_taper() {
 #[test]
 fn missing_and_outlying_observations_are_named_and_left_out() {
     let mut problem = Problem::small();
-    problem.config.outlier_threshold = Some(5.0);
+    problem.config.outlier_sigmas = Some(5.0);
     for (j, deviations) in [(3, -5.01), (4, 4.99)] {
         let members = &problem.predicted[j];
         let spread = (covariance(members, members) + problem.errors[j].powi(2)).sqrt();
@@ -249,7 +249,7 @@ fn degenerate_ensembles_raise_no_floating_point_flag() {
     for (isa, geometry) in Isa::available().flat_map(|isa| geometries.map(|own| (isa, own))) {
         let mut config = Problem::small().config;
         (config.isa, config.geometry, config.max_regressors) = (isa, geometry, Some(2));
-        (config.inflation, config.relaxation, config.outlier_threshold) = (1.1, 0.5, Some(1e9));
+        (config.inflation, config.relaxation, config.outlier_sigmas) = (1.1, 0.5, Some(1e9));
         for (spread, two_scale) in
             [0.0, 1e-170, 1e-25, 1.0].into_iter().flat_map(|s| [(s, false), (s, true)])
         {

@@ -124,7 +124,7 @@ fn a_sudden_storm_is_stable_at_every_step_and_thickness() {
             let floe = Floe::new(Shape::Polygon(&ELL), thickness).unwrap();
             let storm = |time, _| wind(if time < DAY / 2.0 { -30.0 } else { 30.0 }, 0.0);
             let end = drifted(&drift, &floe, 1.5 * DAY, storm);
-            let ambient = [wind(30.0, 0.0); Floe::MAX_POINTS];
+            let ambient = vec![wind(30.0, 0.0); floe.sample_points(&end).unwrap().len()];
             let left = floe.forces(&drift.physics, &end, &ambient).unwrap().stress;
             assert_near(left[0].hypot(left[1]), 0.0, 2e-3);
         }

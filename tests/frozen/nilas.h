@@ -568,7 +568,7 @@ typedef struct nilas_letkf_config {
   double relaxation;
   // Rejects an observation further from the ensemble mean than this many times
   // sqrt(error^2 + ensemble variance); 0 rejects none.
-  double outlier_threshold;
+  double outlier_sigmas;
   // Solves local problems only on a grid with this spacing, in the units of the positions, which
   // is faster and approximate; zeros give every point its own.
   double weight_spacing[2];

@@ -530,7 +530,7 @@ Base.@kwdef mutable struct LetkfConfig
     relaxation::Float64 = 0
     # Rejects an observation further from the ensemble mean than this many times
     # sqrt(error^2 + ensemble variance); 0 rejects none.
-    outlier_threshold::Float64 = 0
+    outlier_sigmas::Float64 = 0
     # Solves local problems only on a grid with this spacing, in the units of the positions,
     # which is faster and approximate; zeros give every point its own.
     weight_spacing::NTuple{2,Float64} = ntuple(_ -> 0, 2)

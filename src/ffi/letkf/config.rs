@@ -67,7 +67,7 @@ pub struct nilas_letkf_config {
     pub relaxation: f64,
     /// Rejects an observation further from the ensemble mean than this many times
     /// sqrt(error^2 + ensemble variance); 0 rejects none.
-    pub outlier_threshold: f64,
+    pub outlier_sigmas: f64,
     /// Solves local problems only on a grid with this spacing, in the units of the positions, which
     /// is faster and approximate; zeros give every point its own.
     pub weight_spacing: [f64; 2],
@@ -81,7 +81,7 @@ pub struct nilas_letkf_config {
 
 mirror!(LetkfConfig <=> nilas_letkf_config {
     members, max_observations, taper, geometry, max_local_observations, inflation, relaxation,
-    outlier_threshold, weight_spacing, max_regressors, threads, isa,
+    outlier_sigmas, weight_spacing, max_regressors, threads, isa,
 } only in C { struct_size: 0 });
 
 fn defaults() -> nilas_letkf_config {

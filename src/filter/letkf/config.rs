@@ -33,7 +33,7 @@ pub struct LetkfConfig {
     pub relaxation: f64,
     /// Rejects an observation further from the ensemble mean than this many times
     /// √(error² + ensemble variance). Default: none is rejected.
-    pub outlier_threshold: Option<f64>,
+    pub outlier_sigmas: Option<f64>,
     /// Solves local problems only on a grid with this spacing along x and y, in the units of the
     /// positions and with a node at the origin. Each point takes the weights of its nearest node.
     /// This is faster and approximate: the error grows in proportion to the spacing over the
@@ -59,7 +59,7 @@ impl LetkfConfig {
             taper,
             inflation: 1.0,
             relaxation: 0.0,
-            outlier_threshold: None,
+            outlier_sigmas: None,
             weight_spacing: None,
             max_regressors: None,
             threads: 1,
@@ -74,8 +74,8 @@ impl LetkfConfig {
     pub fn workspace_bytes(&self) -> Result<usize, Error> {
         self.sizes().check()?;
         self.tuning().check()?;
-        if let Some(threshold) = self.outlier_threshold {
-            check::positive("outlier_threshold", threshold, LARGEST)?;
+        if let Some(threshold) = self.outlier_sigmas {
+            check::positive("outlier_sigmas", threshold, LARGEST)?;
         }
         for (axis, &spacing) in self.weight_spacing.iter().flatten().enumerate() {
             check_size("weight_spacing", spacing).map_err(|error| error.at(axis))?;

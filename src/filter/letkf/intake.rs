@@ -75,7 +75,7 @@ impl<'w> Intake<'w> {
             let moments = dispatch!(config.isa, S => Moments::remove::<S>(row, members, scale));
             let innovation = (value - moments.mean) * scale;
             let variance = moments.squares / (members - 1) as f64;
-            let verdict = Verdict::judge(innovation, variance, config.outlier_threshold);
+            let verdict = Verdict::judge(innovation, variance, config.outlier_sigmas);
             self.verdicts[index] = verdict as u8;
             if verdict == Verdict::Outlier {
                 report.outliers += 1;

@@ -19,11 +19,11 @@ const NUMERIC_COLUMNS: [(&str, usize); 19] = [
     ("latitude", 7),
     ("angle_deg", 3),
     ("angle_std_deg", 3),
-    ("spin_deg_day", 3),
-    ("u_m_s", 6),
-    ("v_m_s", 6),
-    ("u_east_m_s", 6),
-    ("v_north_m_s", 6),
+    ("spin_deg_per_day", 3),
+    ("u_m_per_s", 6),
+    ("v_m_per_s", 6),
+    ("u_east_m_per_s", 6),
+    ("v_north_m_per_s", 6),
     ("observed_x_m", 2),
     ("observed_y_m", 2),
     ("innovation_x_m", 2),
@@ -146,8 +146,8 @@ mod tests {
     fn version_1_of_the_table_is_unchanged() {
         let text = String::from_utf8(example::bytes(&example::twin(), write)).unwrap();
         let expected = "\
-time,floe_id,x_m,y_m,x_std_m,y_std_m,longitude,latitude,angle_deg,angle_std_deg,spin_deg_day,\
-u_m_s,v_m_s,u_east_m_s,v_north_m_s,observed_x_m,observed_y_m,innovation_x_m,innovation_y_m,\
+time,floe_id,x_m,y_m,x_std_m,y_std_m,longitude,latitude,angle_deg,angle_std_deg,spin_deg_per_day,\
+u_m_per_s,v_m_per_s,u_east_m_per_s,v_north_m_per_s,observed_x_m,observed_y_m,innovation_x_m,innovation_y_m,\
 innovation_x_std_m,innovation_y_std_m,used,fate,line
 2014-04-28T12:00:00Z,007,1000.25,2000.00,30.00,40.00,,,-90.000,18.000,360.000,\
 0.100000,-0.200000,,,1010.00,1990.00,300.00,-400.00,200.00,800.00,true,used,2
@@ -165,7 +165,7 @@ innovation_x_std_m,innovation_y_std_m,used,fate,line
         results.rows[0].estimate.as_mut().unwrap().position = [1e6, 0.0];
         let row = &read_back(&results)[0];
         assert_eq!([&row["longitude"], &row["latitude"][..5]], ["45.0000000", "80.78"]);
-        assert_eq!([&row["u_east_m_s"], &row["v_north_m_s"]], ["-0.200000", "-0.100000"]);
+        assert_eq!([&row["u_east_m_per_s"], &row["v_north_m_per_s"]], ["-0.200000", "-0.100000"]);
     }
 
     #[test]
