@@ -312,7 +312,8 @@ module nilas_c
     integer(c_int64_t) :: max_local_observations = 0
     !> A factor on the prior anomalies of what is observed; 1 for none.
     real(c_double) :: inflation = 0
-    !> The share of the spread lost in an analysis that is given back; 0 for none.
+    !> The share of the ocean's and the wind's lost spread that an analysis gives back; 0 for
+    !> none.
     real(c_double) :: relaxation = 0
     !> Observations further than this many standard deviations from the forecast are not used.
     real(c_double) :: outlier_sigmas = 0

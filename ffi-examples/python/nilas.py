@@ -370,7 +370,8 @@ class EngineConfig(ct.Structure):
     max_local_observations: int
     # A factor on the prior anomalies of what is observed; 1 for none.
     inflation: float
-    # The share of the spread lost in an analysis that is given back; 0 for none.
+    # The share of the ocean's and the wind's lost spread that an analysis gives back; 0 for
+    # none.
     relaxation: float
     # Observations further than this many standard deviations from the forecast are not used.
     outlier_sigmas: float

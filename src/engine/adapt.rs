@@ -26,9 +26,17 @@ const JOSTLES: [f64; 2] = [0.05, 50.0];
 /// The inflation per unit of recent surplus in the ocean's share, and its limit.
 const INFLATION_GAIN: f64 = 0.05;
 const LARGEST_INFLATION: f64 = 1.1;
-/// With no surplus. A QG ensemble's own anomalies point where its errors grow, so inflating them
-/// makes up for chance correlations better than more noise would.
-const USUAL_QG_INFLATION: f64 = 1.02;
+
+/// The inflation with no surplus, per day.
+fn usual_inflation(config: &Config) -> f64 {
+    match (config.forecast, config.eddies) {
+        // Its own anomalies point where its errors grow, so they serve better than more noise.
+        (Forecast::Qg, _) => 1.02,
+        // An ocean is smoother in time than noise, so a day's innovations understate its errors.
+        (Forecast::Stochastic, None) => 1.03,
+        (Forecast::Stochastic, Some(_)) => 1.0,
+    }
+}
 
 /// The factors that have been learnt from the innovations. All start at 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -274,8 +282,7 @@ impl Adapter {
         }
         if config.adaptation_time_s > 0.0 {
             let age = (time_s - self.learnt_s).max(0.0) / config.adaptation_time_s;
-            let usual = if config.forecast == Forecast::Qg { USUAL_QG_INFLATION } else { 1.0 };
-            self.step(&drift, &rotation, age, usual);
+            self.step(&drift, &rotation, age, usual_inflation(config));
             self.learnt_s = time_s;
         }
         innovations

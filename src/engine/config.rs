@@ -102,7 +102,7 @@ pub struct Config {
     pub max_local_observations: usize,
     /// A factor on the prior anomalies of what is observed; 1 for none.
     pub inflation: f64,
-    /// The share of the spread lost in an analysis that is given back; 0 for none.
+    /// The share of the ocean's and the wind's lost spread that an analysis gives back; 0 for none.
     pub relaxation: f64,
     /// Observations further than this many standard deviations from the forecast are not used.
     pub outlier_sigmas: f64,

@@ -54,6 +54,13 @@ impl<'a> Solver<'a> {
         (solver, Staging::carve(&mut Arena::new(spare), config, shape))
     }
 
+    pub(super) fn set_relaxation(&mut self, relaxation: f64) {
+        match self {
+            Self::Local(solver) => solver.set_relaxation(relaxation),
+            Self::TwoScale(solver) => solver.set_relaxation(relaxation),
+        }
+    }
+
     pub(super) fn update(
         &mut self,
         workers: &Workers,

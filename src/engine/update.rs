@@ -195,6 +195,8 @@ impl Update<'_, '_> {
             visit(&mut ensemble.oceans[..MEAN_ROWS * shape.stride]);
             visit(&mut ensemble.wind[WIND_VALUES * shape.stride..]);
         });
+        // A sighting rightly takes nearly all of a floe's spread.
+        self.solver.set_relaxation(0.0);
         self.update_floes(ensemble.floes, 0..self.config.max_floes);
     }
 

@@ -1,7 +1,9 @@
 //! How floes come, go and are screened, and how they feel a known wind.
 
 use crate::world::{BOX_M, DAY, World, currents, ellipse, saved, small, with_engine};
-use nilas::engine::{Config, Eddies, Engine, Fate, FloeId, OceanId, Outcome, Sighting};
+use nilas::engine::{
+    Config, Eddies, Engine, Fate, Filter, FloeId, Forecast, OceanId, Outcome, Sighting,
+};
 use nilas::floe::{Field, Floe, Shape};
 use nilas::modes::Model;
 use nilas::qg::Layer;
@@ -98,6 +100,26 @@ fn one_outlier_is_ignored_and_a_second_restarts_the_floe() {
         assert!(fate == Fate::Restarted && (y - 7e4).abs() < 1.0);
         assert_eq!(see(60.0 * 24.0, [0.0, 7e4]).0, Fate::Restarted);
     });
+}
+
+#[test]
+fn relaxation_leaves_a_sighted_floe_as_sure_as_its_sighting() {
+    for filter in [Filter::Letkf, Filter::TwoScale] {
+        let mut config = small();
+        config.relaxation = 0.5;
+        with_engine(&config.with_method(Forecast::Stochastic, filter), |engine| {
+            let id = engine.add_floe(&ellipse()).unwrap();
+            show(engine, Sighting::at(id, [5e4; 2]));
+            engine.advance(DAY, None).unwrap();
+            assert!(engine.floe(id).unwrap().spread.position[0] > 3e3);
+            show(engine, Sighting::at(id, [5e4; 2]));
+            let spreads = engine.floe(id).unwrap().spread.position;
+            assert!(
+                spreads.iter().all(|metres| (metres / 300.0 - 1.0).abs() < 0.02),
+                "{spreads:?}"
+            );
+        });
+    }
 }
 
 #[test]

@@ -413,7 +413,7 @@ typedef struct nilas_engine_config {
   int64_t max_local_observations;
   // A factor on the prior anomalies of what is observed; 1 for none.
   double inflation;
-  // The share of the spread lost in an analysis that is given back; 0 for none.
+  // The share of the ocean's and the wind's lost spread that an analysis gives back; 0 for none.
   double relaxation;
   // Observations further than this many standard deviations from the forecast are not used.
   double outlier_sigmas;

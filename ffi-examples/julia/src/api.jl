@@ -352,7 +352,8 @@ Base.@kwdef mutable struct EngineConfig
     max_local_observations::Int64 = 0
     # A factor on the prior anomalies of what is observed; 1 for none.
     inflation::Float64 = 0
-    # The share of the spread lost in an analysis that is given back; 0 for none.
+    # The share of the ocean's and the wind's lost spread that an analysis gives back; 0 for
+    # none.
     relaxation::Float64 = 0
     # Observations further than this many standard deviations from the forecast are not
     # used.

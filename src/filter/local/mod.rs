@@ -71,6 +71,11 @@ impl<'a> LocalAnalysis<'a> {
         }
     }
 
+    /// For the updates that follow.
+    pub(crate) fn set_relaxation(&mut self, relaxation: f64) {
+        self.shared.tuning.relaxation = relaxation;
+    }
+
     /// Updates `rows`, laid out `[site][variable][stride]`. Columns beyond the members, skipped
     /// sites and sites with no observation in reach are left alone.
     pub(crate) fn update<T: Real>(

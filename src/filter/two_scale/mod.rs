@@ -127,6 +127,11 @@ impl<'a> TwoScale<'a> {
         Self { shared, shares, spare }
     }
 
+    /// For the updates that follow.
+    pub(crate) fn set_relaxation(&mut self, relaxation: f64) {
+        self.shared.tuning.relaxation = relaxation;
+    }
+
     /// Updates `rows`, laid out `[site][variable][stride]`. Columns beyond the members, skipped
     /// sites and sites that nothing reaches are left alone.
     pub(crate) fn update<T: Real>(
