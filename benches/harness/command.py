@@ -3,6 +3,8 @@
 import subprocess
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -24,9 +26,9 @@ def standard_case(bench: Bench) -> Path:
 
 
 class Assimilation:
-    def __init__(self, bench: Bench, threads: int, *flags: str) -> None:
+    def __init__(self, bench: Bench, threads: int, *flags: str, name: str = "run") -> None:
         case = standard_case(bench)
-        self.out = Path("results") / "_".join([str(threads), *flags])
+        self.out = Path("results") / "_".join([name, str(threads), *flags])
         self.command = [bench.programs["nilas"], "assimilate", str(case / "sightings.csv")]
         self.command += ["--outlines", str(case / "outlines.csv"), "--periodic-km", "200"]
         self.command += ["--threads", str(threads), "--out", str(self.out), *flags]
@@ -54,14 +56,22 @@ class Assimilation:
         return np.loadtxt(path, delimiter=",", skiprows=1, usecols=columns)
 
 
+def together(*runs: Assimilation) -> float:
+    """The time of separate runs at once, which shows how far the cores hinder each other."""
+    with ThreadPoolExecutor(len(runs)) as pool:
+        return max(pool.map(Assimilation.time, runs))
+
+
 def threads(bench: Bench) -> Iterator[Row]:
     for name, flags in [("the LETKF", LETKF), ("the default analysis", ())]:
         two, one = Assimilation(bench, 2, *flags), Assimilation(bench, 1, *flags)
-        two_s, one_s = bench.best(two.time, one.time, repeats=7)
+        pair = partial(together, one, Assimilation(bench, 1, *flags, name="other"))
+        two_s, one_s, pair_s = bench.best(two.time, one.time, pair, repeats=15)
         tracks = {(run.out / "tracks.csv").read_bytes() for run in (one, two)}
         agree("versions of tracks.csv from one thread and two", len(tracks), 1)
         work = f"The standard test with {name}, on two threads"
-        yield Row(work, "Itself on one", two_s, one_s, 1.7, "same bytes")
+        peer = f"Itself on one; two such runs at once gain {2 * one_s / pair_s:.2f}×"
+        yield Row(work, peer, two_s, one_s, 1.7, "same bytes")
 
 
 def qg_forecast(bench: Bench) -> Iterator[Row]:

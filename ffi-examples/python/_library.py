@@ -37,6 +37,12 @@ def address(
     return array.ctypes.data_as(ct.c_void_p)
 
 
+def check_fastest(name: str, array: NDArray[np.generic], extent: int) -> None:
+    """Refuses a transposed array: unless it is flat, its last axes must hold `extent` values."""
+    if array.ndim > 1 and array.size and extent not in np.cumprod(array.shape[::-1]):
+        raise ValueError(f"{name} has shape {array.shape}: its last axes must hold {extent} values")
+
+
 def call(name: str, *arguments: object) -> None:
     error = Error()
     if getattr(LIBRARY, name)(*arguments, ct.byref(error)) != 0:

@@ -8,7 +8,7 @@ NumPy array has them in reverse. A workspace must be kept alive for as long as i
 import ctypes as ct
 
 import numpy as np
-from _library import Handle, address, call
+from _library import Handle, address, call, check_fastest
 from _library import NilasError as NilasError
 from numpy.typing import NDArray
 
@@ -1378,6 +1378,10 @@ def letkf_analyse(
     A point's result has the same bits whichever other points are in the call, so a host may
     split its points over calls or MPI ranks. A `report_size` of 0 asks for no report.
     """
+    check_fastest("sites", sites, 2)
+    check_fastest("predicted", predicted, values.size)
+    check_fastest("positions", positions, 2)
+    check_fastest("state", state, positions.size // 2)
     report = LetkfReport()
     call(
         "nilas_letkf_analyse",
@@ -1423,6 +1427,10 @@ def letkf_analyse_two_scale(
     observations together, such as its mean wind. Call once for each array that needs its
     own NILAS_REACH_ value.
     """
+    check_fastest("sites", sites, 2)
+    check_fastest("predicted", predicted, values.size)
+    check_fastest("positions", positions, 2)
+    check_fastest("state", state, positions.size // 2)
     report = LetkfReport()
     call(
         "nilas_letkf_analyse_two_scale",
@@ -1975,6 +1983,7 @@ def calibration_fit(
     """Fits a process to `series`(values, samples) and appends it. `values` is 1 for a real
     series and 2 for a complex one. NaN marks a gap, which is never filled in.
     """
+    check_fastest("series", series, values)
     fit = Fit()
     call(
         "nilas_calibration_fit",

@@ -11,6 +11,14 @@ TYPES = {
     "int64_t": ("ct.c_int64", "np.int64", "int"),
     "double": ("ct.c_double", "np.float64", "float"),
 }
+# The extent of the fastest index of the arrays that are easily transposed.
+FASTEST = {
+    "sites": "2",
+    "positions": "2",
+    "predicted": "values.size",
+    "state": "positions.size // 2",
+    "series": "values",
+}
 OPENING = f'''"""nilas over ctypes and NumPy. {NOTICE}
 
 Each function is the header's without its lengths, sizes and error. It returns its single results,
@@ -21,7 +29,7 @@ NumPy array has them in reverse. A workspace must be kept alive for as long as i
 import ctypes as ct
 
 import numpy as np
-from _library import Handle, address, call
+from _library import Handle, address, call, check_fastest
 from _library import NilasError as NilasError
 from numpy.typing import NDArray
 '''
@@ -104,6 +112,8 @@ def function(header: Header, declaration: Declaration) -> list[str]:
             boxes.append(f"    {variable.name} = {stored}()")
             results.append(variable.name + (".value" if variable.type in TYPES else ""))
             kinds.append(seen)
+    names = [variable.name for variable in declaration.variables if variable.name in FASTEST]
+    checks = [f'    check_fastest("{name}", {name}, {FASTEST[name]})' for name in names]
     returned = f"tuple[{', '.join(kinds)}]" if len(kinds) > 1 else "".join(kinds) or "None"
     name = declaration.name.removeprefix("nilas_")
     return [
@@ -111,6 +121,7 @@ def function(header: Header, declaration: Declaration) -> list[str]:
         "",
         *listed(f"def {name}(", parameters, f") -> {returned}:", ""),
         *docstring(declaration),
+        *checks,
         *boxes,
         *listed("call(", values, ")", "    "),
         *([f"    return {', '.join(results)}"] if results else []),

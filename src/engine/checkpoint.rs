@@ -201,7 +201,8 @@ impl Engine<'_> {
     ///
     /// The members, the box and the kind of forecast must be those of the engine that saved it.
     /// Capacities may be larger, and threads, instruction set and tuning may differ. With the same
-    /// settings the run goes on with the same bits as if it had never stopped.
+    /// settings the run goes on with the same bits as if it had never stopped. An engine that is
+    /// made only to be restored needs no [`Config::qg_spin_up_s`].
     pub fn restore(&mut self, checkpoint: &[u8]) -> Result<(), Error> {
         let (reader, shape) = (Reader::open(checkpoint, KIND)?, self.shape);
         self.read(Pass { reader: reader.clone(), writes: false, shape })?;

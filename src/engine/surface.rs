@@ -162,19 +162,20 @@ impl<'a> Surface<'a> {
         state: &[F32s<S>; row::COUNT],
         points: usize,
     ) -> Range<i32> {
-        /// More than the rounding of a place, in cells.
+        /// More than the rounding of a place that is no further out than this, in cells.
         const SLACK: f32 = 0.01;
+        const FARTHEST: f32 = 1e4;
         let [x, y, angle, u, v, spin, ..] = *state;
         let midpoint = self.stepper.midpoint(&Lanes { pose: [x, y, angle], rate: [u, v, spin] });
         let ([lowest, highest], radius_m) = (midpoint[1].bounds(), slot.plate.radius_m());
-        let (per_cell, anchor) = (
-            (points as f64 / self.config.box_m) as f32,
-            self.anchor_in_box(slot, 1) * points as f32,
-        );
-        let row = |offset_m: f32, slack: f32| {
-            libm::floorf((anchor + offset_m * per_cell + slack).clamp(-1e6, 1e6)) as i32
+        let in_cells = |offset_m: f32| {
+            (self.anchor_in_box(slot, 1) + offset_m / self.config.box_m as f32) * points as f32
         };
-        row(lowest - radius_m, -SLACK)..row(highest + radius_m, SLACK) + 2
+        let (first, last) = (in_cells(lowest - radius_m), in_cells(highest + radius_m));
+        if first.abs().max(last.abs()) > FARTHEST {
+            return 0..points as i32;
+        }
+        libm::floorf(first - SLACK) as i32..libm::floorf(last + SLACK) as i32 + 2
     }
 
     #[inline(always)]

@@ -83,7 +83,12 @@ impl<'a> Job<'a> {
         let (model, config) = (setup.model()?, self.configure(&chart, &plan, &schedule));
         let bytes = self.workspace_bytes(&config, &model, &chart, &plan, &schedule)?;
         let mut workspace = vec![0; bytes];
-        let mut engine = Engine::new(&config, &model, &mut workspace)
+        let mut start = config;
+        if self.resume.is_some() {
+            // The checkpoint brings members of its own.
+            start.qg_spin_up_s = 0.0;
+        }
+        let mut engine = Engine::new(&start, &model, &mut workspace)
             .map_err(|error| setup.blame_library(error))?;
         if let Some(checkpoint) = self.resume {
             engine
