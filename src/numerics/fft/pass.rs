@@ -148,8 +148,8 @@ unsafe fn twiddled<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
                     let twiddles = twiddles.wrapping_add(offset * (R - 1));
                     for (leg, y) in y[1..].iter_mut().enumerate() {
                         // SAFETY: the index is below (R − 1) × span.
-                        let [cosine, sine] = unsafe { twiddles.wrapping_add(leg).read() };
-                        *y = multiply(*y, [V::splat(cosine), V::splat(sine)]);
+                        let [cosine, sine] = unsafe { &*twiddles.wrapping_add(leg) };
+                        *y = multiply(*y, [V::splat(*cosine), V::splat(*sine)]);
                     }
                 }
                 for (leg, &y) in y.iter().enumerate() {
