@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use super::butterfly::{Butterfly, multiply};
+use super::butterfly::{Butterfly, hidden_one, multiply};
 use super::plan::ROOMY;
 use super::{Direction, Fft, Line};
 use crate::numerics::simd::{Real, Vector, prefetch};
@@ -143,7 +143,7 @@ unsafe fn twiddled<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
                         }
                     }
                 }
-                let mut y = V::butterfly(x);
+                let mut y = V::butterfly(x, None);
                 if offset > 0 {
                     let twiddles = twiddles.wrapping_add(offset * (R - 1));
                     for (leg, y) in y[1..].iter_mut().enumerate() {
@@ -181,10 +181,10 @@ unsafe fn sorting<V: Butterfly<R>, const R: usize, const PRUNED: bool>(
         // The inverse transform is the forward one with its results at n − k.
         let backwards = direction == Direction::Inverse;
         let step = if backwards { span.wrapping_neg() } else { span };
-        let mut discarded = MaybeUninit::uninit();
+        let (one, mut discarded) = (hidden_one(), MaybeUninit::uninit());
         for (&x, &first) in from.as_chunks::<R>().0.iter().zip(order) {
             let first = if backwards { R * span - usize::from(first) } else { first.into() };
-            for (leg, &y) in V::butterfly(x).iter().enumerate() {
+            for (leg, &y) in V::butterfly(x, one).iter().enumerate() {
                 let index = first.wrapping_add(leg.wrapping_mul(step));
                 let index = if leg == 0 && index == R * span { 0 } else { index };
                 let kept = to.wrapping_add(index.wrapping_mul(stride));
