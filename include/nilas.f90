@@ -273,7 +273,7 @@ module nilas_c
     integer(c_int64_t) :: ocean_noise = 0
     !> A NILAS_LOWER_ value. The QG forecast always has a lower layer.
     integer(c_int64_t) :: lower_layer = 0
-    !> The longest step of the ocean, s.
+    !> The longest step of the stochastic ocean, s. Modes that change faster shorten it.
     real(c_double) :: ocean_step_s = 0
     !> The standard deviation of each component of a uniform current, m/s; 0 for none.
     real(c_double) :: mean_current_std = 0
@@ -283,6 +283,8 @@ module nilas_c
     type(nilas_qg_parameters) :: qg = nilas_qg_parameters()
     !> The points a side of its grid: even, with no prime factor above 5.
     integer(c_int64_t) :: qg_grid_points = 0
+    !> Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    real(c_double) :: qg_step_s = 0
     !> The variance that it adds to an upper-layer mode per time, over damping times variance.
     real(c_double) :: qg_noise = 0
     !> How long its members run before the start, s.

@@ -38,7 +38,6 @@ static int64_t start_engine(void) {
   config.min_grid_points = 0;
   config.max_floes = MAX_FLOES;
   // Twice the default steps halve the forecast, at no cost in skill with so few members.
-  config.ocean_step_s = 8 * 3600.0;
   config.floe_step_s = 4 * 3600.0;
   // This sizes the taper to the members, so it comes after them.
   check(nilas_engine_config_set_method(&config, NILAS_FORECAST_STOCHASTIC, NILAS_FILTER_TWO_SCALE,

@@ -331,7 +331,7 @@ class EngineConfig(ct.Structure):
     ocean_noise: int
     # A NILAS_LOWER_ value. The QG forecast always has a lower layer.
     lower_layer: int
-    # The longest step of the ocean, s.
+    # The longest step of the stochastic ocean, s. Modes that change faster shorten it.
     ocean_step_s: float
     # The standard deviation of each component of a uniform current, m/s; 0 for none.
     mean_current_std: float
@@ -341,6 +341,8 @@ class EngineConfig(ct.Structure):
     qg: QgParameters
     # The points a side of its grid: even, with no prime factor above 5.
     qg_grid_points: int
+    # Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    qg_step_s: float
     # The variance that it adds to an upper-layer mode per time, over damping times variance.
     qg_noise: float
     # How long its members run before the start, s.
@@ -409,6 +411,7 @@ class EngineConfig(ct.Structure):
         ("mean_current_time_s", ct.c_double),
         ("qg", QgParameters),
         ("qg_grid_points", ct.c_int64),
+        ("qg_step_s", ct.c_double),
         ("qg_noise", ct.c_double),
         ("qg_spin_up_s", ct.c_double),
         ("wind_noise", ct.c_int64),

@@ -59,7 +59,7 @@ pub struct Config {
     pub ocean_noise: NoiseModel,
     /// The lower layer of the stochastic forecast.
     pub lower_layer: LowerLayer,
-    /// The longest step of the ocean, s. A QG grid finer than 200 km / 48 shortens it in proportion.
+    /// The longest step of the stochastic ocean, s. Modes that change faster shorten it.
     pub ocean_step_s: f64,
     /// The standard deviation of each component of a uniform current, m/s; 0 for none.
     pub mean_current_std: f64,
@@ -70,6 +70,8 @@ pub struct Config {
     pub qg: QgParameters,
     /// The points a side of its grid: even, with no prime factor above 5.
     pub qg_grid_points: usize,
+    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    pub qg_step_s: f64,
     /// The variance that it adds to an upper-layer mode per time, over damping × variance.
     pub qg_noise: f64,
     /// How long 16 of its members run before the start, s. The rest are shifted copies of those.
@@ -139,11 +141,12 @@ impl Config {
             eddies: None,
             ocean_noise: NoiseModel::Model,
             lower_layer: LowerLayer::None,
-            ocean_step_s: 4.0 * 3600.0,
+            ocean_step_s: 8.0 * 3600.0,
             mean_current_std: 0.0,
             mean_current_time_s: 60.0 * DAY_S,
             qg: QgParameters::default(),
             qg_grid_points: size_at_least((libm::round(48.0 * boxes) as usize).clamp(16, 1500)),
+            qg_step_s: 4.0 * 3600.0,
             qg_noise: 0.025,
             qg_spin_up_s: 60.0 * DAY_S,
             wind_noise: NoiseModel::Model,
@@ -248,9 +251,9 @@ impl Config {
         (waves * self.box_m / self.taper.support()).max(0.45 * self.modes().reach() as f64)
     }
 
-    pub(super) fn longest_ocean_step_s(&self) -> f64 {
-        let coarseness = (self.box_m / STANDARD_BOX_M) * (48.0 / self.qg_grid_points.max(1) as f64);
-        self.ocean_step_s * if self.forecast == Forecast::Qg { coarseness.min(1.0) } else { 1.0 }
+    pub(super) fn longest_qg_step_s(&self) -> f64 {
+        let coarseness = (self.box_m / STANDARD_BOX_M) * (48.0 / self.qg_grid_points as f64);
+        self.qg_step_s * coarseness.min(1.0)
     }
 
     pub(super) fn analysis_points(&self) -> usize {

@@ -24,6 +24,7 @@ impl Config {
             ("ocean_step_s", self.ocean_step_s, 60.0, DAY_S),
             ("mean_current_std", self.mean_current_std, 0.0, 2.0),
             ("mean_current_time_s", self.mean_current_time_s, 60.0, YEARS),
+            ("qg_step_s", self.qg_step_s, 60.0, DAY_S),
             ("qg_noise", self.qg_noise, 0.0, 10.0),
             ("qg_spin_up_s", self.qg_spin_up_s, 0.0, 3650.0 * DAY_S),
             ("wind_variation", self.wind_variation, 0.0, 20.0),

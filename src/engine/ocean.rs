@@ -8,6 +8,11 @@ use crate::numerics::random::{STREAM_WORDS, Streams};
 use crate::numerics::simd::{F32s, Simd, Vector};
 use crate::qg::QgBatch;
 
+/// The most that the stochastic modes decay and turn in a step, as an rms weighted by energy.
+const LARGEST_CHANGE: f64 = 0.25;
+/// However fast they are, steps need be no shorter than this, s.
+const SHORT_STEP_S: f64 = 900.0;
+
 /// The lower layer's tie to the upper in one mode: the complex regression, and the standard
 /// deviation of each part of the residual, m²/s.
 pub(super) type Regression = [f32; 3];
@@ -16,6 +21,7 @@ pub(super) struct Ocean<'w> {
     /// The stochastic forecast, or the climate that QG members are drawn from.
     bank: Bank<'w>,
     qg: Option<QgBatch<'w>>,
+    pub(super) longest_step_s: f64,
     /// For each mode, the noise that the QG forecast adds to each part, m²/s per √s.
     qg_noise: &'w mut [f32],
     /// The rms speed of the model's upper layer, m/s; 0 for the stochastic forecast.
@@ -70,6 +76,7 @@ impl<'w> Ocean<'w> {
         Self {
             bank: Bank::carve(arena, size),
             qg: is_qg.then(|| QgBatch::carve(arena, config.qg_grid_points)),
+            longest_step_s: config.ocean_step_s,
             qg_noise: arena.take(if is_qg { modes } else { 0 }),
             qg_climate_speed: 0.0,
             regressions: arena.take(if regresses { modes } else { 0 }),
@@ -77,12 +84,24 @@ impl<'w> Ocean<'w> {
     }
 
     pub(super) fn init(&mut self, config: &Config, model: &Model<'_>) {
-        self.bank.fill(processes(config, model));
+        // The squared speed, m²/s², and the same times the squared rate of change.
+        let (mut energy, mut change) = (0.0, 0.0);
+        self.bank.fill(processes(config, model).zip(config.energy_weights()).map(
+            |(mode, weight)| {
+                let squared_rate = mode.damping * mode.damping + mode.frequency * mode.frequency;
+                energy += weight * mode.variance;
+                change += weight * mode.variance * squared_rate;
+                mode
+            },
+        ));
+        if change > 0.0 {
+            let resolving_s = LARGEST_CHANGE * libm::sqrt(energy / change);
+            self.longest_step_s = config.ocean_step_s.min(resolving_s.max(SHORT_STEP_S));
+        }
         let modes = model.ocean(config.modes(), config.box_m);
         if let Some(qg) = &mut self.qg {
             qg.init(&config.qg, config.box_m);
-            let energies = modes.clone().zip(config.energy_weights());
-            let energy = energies.map(|(mode, weight)| weight * mode.upper.variance).sum();
+            self.longest_step_s = config.longest_qg_step_s();
             self.qg_climate_speed = libm::sqrt(energy);
         }
         for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {

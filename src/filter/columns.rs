@@ -1,6 +1,6 @@
 //! How an analysis reads and writes an ensemble, whatever its layout and precision.
 
-use super::problem::{Site, Sizes, cut};
+use super::problem::{Site, Sizes};
 use crate::numerics::dense::MAX_LANES;
 use crate::numerics::simd::Real;
 
@@ -48,8 +48,7 @@ impl<'a, T: Real> Rows<'a, T> {
         mut rows: &'a mut [T],
     ) -> impl Iterator<Item = Self> + Send + use<'a, T> {
         let count = rows.len().checked_div(variables * stride).unwrap_or(0);
-        let sizes = *sizes;
-        cut(count, move |left| sizes.job_length(left)).filter_map(move |job| {
+        sizes.jobs(count).filter_map(move |job| {
             let rows = rows.split_off_mut(..job.len() * variables * stride)?;
             Some(Self { rows, sites, first_site: job.start, variables, stride })
         })

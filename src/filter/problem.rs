@@ -7,6 +7,7 @@ use crate::error::{Error, check};
 use crate::numerics::arena::Arena;
 use crate::numerics::dense::products::Picked;
 use crate::numerics::workers::Workers;
+use core::iter::Sum;
 use core::ops::Range;
 use core::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
@@ -87,12 +88,17 @@ impl Sizes {
         Shape { members: self.members, width: self.width() }
     }
 
-    /// How many of the `left` sites make the next job. Jobs shrink, so that threads end together.
-    pub(super) fn job_length(&self, left: usize) -> usize {
-        match self.threads {
+    /// Cuts so many `sites` into jobs. They shrink, so that the threads end together.
+    pub(super) fn jobs(&self, sites: usize) -> impl Iterator<Item = Range<usize>> + Send + use<> {
+        let threads = self.threads;
+        cut(sites, move |left| match threads {
             1 => left,
-            threads => left.div_ceil(2 * threads).min(2048).next_multiple_of(8),
-        }
+            _ => left
+                .div_ceil(2 * threads)
+                .min(2048)
+                .next_multiple_of(8)
+                .min(sites.div_ceil(threads)),
+        })
     }
 }
 
@@ -131,6 +137,15 @@ pub(crate) struct Tally {
     pub(crate) capped: usize,
 }
 
+impl Sum for Tally {
+    fn sum<I: Iterator<Item = Self>>(tallies: I) -> Self {
+        tallies.fold(Self::default(), |sum, tally| Self {
+            analysed: sum.analysed + tally.analysed,
+            capped: sum.capped + tally.capped,
+        })
+    }
+}
+
 /// Cuts `0..sites` into jobs. `length` is told how many sites are left.
 pub(super) fn cut(
     sites: usize,
@@ -143,16 +158,16 @@ pub(super) fn cut(
     })
 }
 
-/// Runs the jobs and adds up their tallies.
+/// Runs the jobs and adds up their tallies. Each thread does `work` on those that fall to it.
 pub(super) fn run_tallied<J>(
     workers: &Workers,
     jobs: impl Iterator<Item = J> + Send,
     shares: &mut [u8],
-    work: impl Fn(J, &mut Arena<'_>) -> Tally + Sync,
+    work: impl Fn(&mut dyn Iterator<Item = J>, &mut Arena<'_>) -> Tally + Sync,
 ) -> Tally {
     let (analysed, capped) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    workers.run(jobs, shares, |job, share| {
-        let tally = work(job, &mut Arena::new(share));
+    workers.share_out(jobs, shares, |jobs, share| {
+        let tally = work(jobs, &mut Arena::new(share));
         analysed.fetch_add(tally.analysed, Relaxed);
         capped.fetch_add(tally.capped, Relaxed);
     });

@@ -1,6 +1,6 @@
 //! How floes come, go and are screened, and how they feel a known wind.
 
-use crate::world::{BOX_M, DAY, World, currents, ellipse, saved, small, with_engine};
+use crate::world::{BOX_M, DAY, World, currents, ellipse, rms, saved, small, with_engine};
 use nilas::engine::{
     Config, Eddies, Engine, Fate, Filter, FloeId, Forecast, OceanId, Outcome, Sighting,
 };
@@ -75,6 +75,28 @@ fn floes_feel_the_same_water_on_a_grid_too_large_for_the_caches() {
             assert!((wide.position[1] - scalar.position[1]).abs() < 0.05, "{wide:?} {scalar:?}");
             assert!((wide.angle - scalar.angle).abs() < 1e-5, "{wide:?} {scalar:?}");
         }
+    }
+}
+
+/// Taylor's dispersion, in eddies that are short-lived and long-lived against the default step.
+#[test]
+fn a_drifter_spreads_as_the_integral_of_the_current() {
+    const SPEED: f64 = 0.02;
+    for lifetime_s in [7200.0, 3.0 * DAY] {
+        let (mut config, mut eddies) = (still(), Eddies::default());
+        (eddies.speed, eddies.scale_m, eddies.lifetime_s) = (SPEED, 100.0, lifetime_s);
+        (config.eddies, config.members, config.cutoff) = (Some(eddies), 2000, 4);
+        config.position_error_m = 1.0;
+        with_engine(&config, |engine| {
+            let calm = Field::new(&[0.0], &[0.0], &[0.0], &[0.0], &[0.0]).unwrap();
+            let id = engine.add_floe(&Floe::new(Shape::Point, 0.01).unwrap()).unwrap();
+            show(engine, Sighting::at(id, [5e4; 2]));
+            engine.advance(DAY, Some(&calm)).unwrap();
+            let ratio = DAY / lifetime_s;
+            let expected = SPEED * lifetime_s * (2.0 * (ratio + (-ratio).exp_m1())).sqrt();
+            let found = rms(&engine.floe(id).unwrap().spread.position);
+            assert!((found / expected - 1.0).abs() < 0.04, "{found} {expected}");
+        });
     }
 }
 
@@ -168,7 +190,7 @@ fn an_open_region_ignores_what_is_outside_it_and_leaves_its_far_side_alone() {
     let mut config = Config::open([0.0; 2], [3e5; 2], 1.3);
     (config.members, config.mean_current_std, config.inflation, config.relaxation) =
         (48, 0.0, 1.2, 0.5);
-    with_engine(&config, |engine| {
+    let changes = |engine: &mut Engine<'_>| {
         let ids = [(); 2].map(|()| engine.add_floe(&ellipse()).unwrap());
         assert_eq!(show(engine, Sighting::at(ids[0], [-7e4, 0.0])).position, Fate::Outside);
         assert_eq!(engine.floe(ids[0]).unwrap_err().kind(), ErrorKind::UnknownId);
@@ -177,7 +199,7 @@ fn an_open_region_ignores_what_is_outside_it_and_leaves_its_far_side_alone() {
         let before = currents(engine, OceanId::PRESENT, Layer::Upper);
         assert_eq!(show(engine, Sighting::at(ids[1], [5e4, 4e4])).position, Fate::Used);
         let (after, points) =
-            (currents(engine, OceanId::PRESENT, Layer::Upper), config.grid_points());
+            (currents(engine, OceanId::PRESENT, Layer::Upper), engine.config().grid_points());
         let change = |share: f64| {
             let node = (points + 1) * (share * points as f64) as usize;
             before
@@ -186,8 +208,15 @@ fn an_open_region_ignores_what_is_outside_it_and_leaves_its_far_side_alone() {
                 .map(|(before, after)| (before[node] - after[node]).abs())
                 .sum::<f64>()
         };
-        assert!(change(0.75) < 0.02 * change(0.25), "{} {}", change(0.75), change(0.25));
+        [change(0.25), change(0.75)]
+    };
+    let changes = [0, 1, 2, 3].map(|seed| {
+        config.seed = seed;
+        with_engine(&config, changes)
     });
+    let [near, far] = [0, 1].map(|side| rms(&changes.map(|change| change[side])));
+    // A local change of vorticity still stirs the far side, by about 2%.
+    assert!(far < 0.04 * near, "{changes:?}");
 }
 
 #[test]

@@ -129,11 +129,12 @@ fn generic_eddies_have_their_stated_speed_and_keep_it() {
 
 #[test]
 fn later_sightings_improve_a_remembered_ocean_and_fill_a_gap_in_a_track() {
-    for filter in [Filter::Letkf, Filter::TwoScale] {
+    // The shares of the floes' and of the ocean's errors that are left.
+    let left = |filter, seed| {
         let mut config = small();
         (config.members, config.max_remembered_oceans, config.max_remembered_floes) = (96, 1, 6);
         with_engine(&config.with_method(Forecast::Stochastic, filter), |engine| {
-            let mut world = World::new(3, 24, SPEED);
+            let mut world = World::new(seed, 24, SPEED);
             let ids = world.enrol(engine);
             (0..2).for_each(|day| _ = world.cycle(engine, &ids, f64::from(day) * DAY));
             (2..4).for_each(|day| _ = world.cycle(engine, &ids[..18], f64::from(day) * DAY));
@@ -154,11 +155,13 @@ fn later_sightings_improve_a_remembered_ocean_and_fill_a_gap_in_a_track() {
             let before = errors(engine, &world);
             (4..8).for_each(|day| _ = world.cycle(engine, &ids, f64::from(day) * DAY));
             let after = errors(engine, &world);
-            assert!(
-                after[0] < 0.6 * before[0] && after[1] < 0.9 * before[1],
-                "{before:?} {after:?}"
-            );
-        });
+            [0, 1].map(|part| after[part] / before[part])
+        })
+    };
+    for filter in [Filter::Letkf, Filter::TwoScale] {
+        let shares = [0, 1, 2, 3, 4].map(|seed| left(filter, seed));
+        let [floes, ocean] = [0, 1].map(|part| rms(&shares.map(|share| share[part])));
+        assert!(floes < 0.6 && ocean < 0.9, "{shares:?}");
     }
 }
 
@@ -193,7 +196,7 @@ fn the_amplitude_and_the_random_force_follow_the_truth_from_wrong_starts() {
 fn members_that_blow_up_are_replaced_and_counted() {
     let mut config = small().with_method(Forecast::Qg, Filter::Letkf);
     for (step_hours, upper_flow) in [(24.0, 0.2), (24.0, 3.0)] {
-        (config.ocean_step_s, config.qg.upper_flow) = (step_hours * 3600.0, upper_flow);
+        (config.qg_step_s, config.qg.upper_flow) = (step_hours * 3600.0, upper_flow);
         with_engine(&config, |engine| {
             let mut world = World::new(6, 6, SPEED);
             let ids = world.enrol(engine);

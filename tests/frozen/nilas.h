@@ -374,7 +374,7 @@ typedef struct nilas_engine_config {
   int64_t ocean_noise;
   // A NILAS_LOWER_ value. The QG forecast always has a lower layer.
   int64_t lower_layer;
-  // The longest step of the ocean, s.
+  // The longest step of the stochastic ocean, s. Modes that change faster shorten it.
   double ocean_step_s;
   // The standard deviation of each component of a uniform current, m/s; 0 for none.
   double mean_current_std;
@@ -384,6 +384,8 @@ typedef struct nilas_engine_config {
   struct nilas_qg_parameters qg;
   // The points a side of its grid: even, with no prime factor above 5.
   int64_t qg_grid_points;
+  // Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+  double qg_step_s;
   // The variance that it adds to an upper-layer mode per time, over damping times variance.
   double qg_noise;
   // How long its members run before the start, s.

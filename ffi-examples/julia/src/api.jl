@@ -312,7 +312,7 @@ Base.@kwdef mutable struct EngineConfig
     ocean_noise::Int64 = 0
     # A NILAS_LOWER_ value. The QG forecast always has a lower layer.
     lower_layer::Int64 = 0
-    # The longest step of the ocean, s.
+    # The longest step of the stochastic ocean, s. Modes that change faster shorten it.
     ocean_step_s::Float64 = 0
     # The standard deviation of each component of a uniform current, m/s; 0 for none.
     mean_current_std::Float64 = 0
@@ -322,6 +322,8 @@ Base.@kwdef mutable struct EngineConfig
     qg::QgParameters = QgParameters()
     # The points a side of its grid: even, with no prime factor above 5.
     qg_grid_points::Int64 = 0
+    # Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    qg_step_s::Float64 = 0
     # The variance that it adds to an upper-layer mode per time, over damping times
     # variance.
     qg_noise::Float64 = 0

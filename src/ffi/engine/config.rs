@@ -117,7 +117,7 @@ pub struct nilas_engine_config {
     pub ocean_noise: i64,
     /// A NILAS_LOWER_ value. The QG forecast always has a lower layer.
     pub lower_layer: i64,
-    /// The longest step of the ocean, s.
+    /// The longest step of the stochastic ocean, s. Modes that change faster shorten it.
     pub ocean_step_s: f64,
     /// The standard deviation of each component of a uniform current, m/s; 0 for none.
     pub mean_current_std: f64,
@@ -127,6 +127,8 @@ pub struct nilas_engine_config {
     pub qg: nilas_qg_parameters,
     /// The points a side of its grid: even, with no prime factor above 5.
     pub qg_grid_points: i64,
+    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    pub qg_step_s: f64,
     /// The variance that it adds to an upper-layer mode per time, over damping times variance.
     pub qg_noise: f64,
     /// How long its members run before the start, s.
@@ -176,7 +178,7 @@ mirror!(Config <=> nilas_engine_config {
     origin_m, box_m, periodic, cutoff, min_grid_points,
     max_floes, max_remembered_floes, max_remembered_oceans,
     forecast, eddies, ocean_noise, lower_layer, ocean_step_s, mean_current_std, mean_current_time_s,
-    qg, qg_grid_points, qg_noise, qg_spin_up_s,
+    qg, qg_grid_points, qg_step_s, qg_noise, qg_spin_up_s,
     wind_noise, wind_variation, wind_error,
     physics, floe_step_s, jostle_speed, jostle_spin, jostle_time_s,
     filter, taper, max_local_observations, inflation, relaxation, outlier_sigmas,

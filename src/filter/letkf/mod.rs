@@ -10,7 +10,7 @@ pub use input::{Ensemble, Observations};
 
 use super::geometry::LARGEST;
 use super::local::LocalAnalysis;
-use super::problem::{Tally, run_tallied};
+use super::problem::{Tally, cut, run_tallied};
 use super::screen::Verdict;
 use super::two_scale::{Reach, TwoScale};
 use crate::error::{Error, ErrorKind, check};
@@ -137,16 +137,20 @@ impl<'w> Letkf<'w> {
             self.parts.intake.screen(config, &observations, self.parts.scratch);
         let LocalAnalysis { shared, shares } =
             LocalAnalysis::prepare(&sizes, &config.tuning(), &observed, self.parts.scratch);
-        let sharing = self.workers.share_of(ensemble.positions.len()).min(MAX_SHARING);
-        let jobs = Points::jobs(ensemble, |left| {
-            config.weight_spacing.map_or(sizes.job_length(left), |_| sharing)
-        });
-        Ok(report.with(run_tallied(&self.workers, jobs, shares, |mut points, arena| {
-            let Some(spacing) = config.weight_spacing else {
-                return shared.analyse(&mut points, arena);
-            };
-            let mut nodes = Ties::carve(arena).group(points, spacing, config.geometry.limits());
-            shared.analyse(&mut nodes, arena)
+        let points = ensemble.positions.len();
+        let Some(spacing) = config.weight_spacing else {
+            let jobs = Points::jobs(ensemble, sizes.jobs(points));
+            return Ok(report.with(run_tallied(&self.workers, jobs, shares, |jobs, arena| {
+                let mut analyse = shared.analyser(arena);
+                jobs.map(|mut points| analyse(&mut points)).sum()
+            })));
+        };
+        let sharing = self.workers.share_of(points).min(MAX_SHARING);
+        let jobs = Points::jobs(ensemble, cut(points, move |_| sharing));
+        Ok(report.with(run_tallied(&self.workers, jobs, shares, |jobs, arena| {
+            let (mut ties, limits) = (Ties::carve(arena), config.geometry.limits());
+            let mut analyse = shared.analyser(arena);
+            jobs.map(|points| analyse(&mut ties.group(points, spacing, limits))).sum()
         })))
     }
 
@@ -191,9 +195,11 @@ impl<'w> Letkf<'w> {
             0,
             self.parts.scratch,
         );
-        let jobs = Points::jobs(ensemble, |left| sizes.job_length(left));
-        Ok(report.with(run_tallied(&self.workers, jobs, shares, |mut points, arena| {
-            shared.analyse(reach, &mut points, arena)
+        let points = ensemble.positions.len();
+        let jobs = Points::jobs(ensemble, sizes.jobs(points));
+        Ok(report.with(run_tallied(&self.workers, jobs, shares, |jobs, arena| {
+            let mut analyse = shared.analyser(reach, arena);
+            jobs.map(|mut points| analyse(&mut points)).sum()
         })))
     }
 }

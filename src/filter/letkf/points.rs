@@ -2,10 +2,11 @@
 
 use super::Ensemble;
 use crate::filter::columns::{Columns, MAX_ROWS, Shape};
-use crate::filter::problem::{Site, cut};
+use crate::filter::problem::Site;
 use crate::numerics::arena::Arena;
 use crate::numerics::matrix::MatrixMut;
 use bytemuck::{Pod, Zeroable};
+use core::ops::Range;
 
 /// The most points that one job sorts by node. Points in different jobs solve a node twice.
 pub(super) const MAX_SHARING: usize = 16_384;
@@ -20,14 +21,14 @@ pub(super) struct Points<'a> {
 }
 
 impl<'a> Points<'a> {
-    /// Cuts `ensemble` into jobs. `length` is told how many points are left.
+    /// Cuts `ensemble` into `jobs`, which follow each other from its first point.
     pub(super) fn jobs(
         ensemble: Ensemble<'a>,
-        length: impl Fn(usize) -> usize + Send,
+        jobs: impl Iterator<Item = Range<usize>> + Send,
     ) -> impl Iterator<Item = Self> + Send {
         let Ensemble { state, variables, positions, mask } = ensemble;
         let mut rest = MatrixMut::new(state, positions.len());
-        cut(positions.len(), length).map(move |job| {
+        jobs.map(move |job| {
             let (state, mask) = (rest.take_columns(job.len()), mask.map(|mask| &mask[job.start..]));
             Self { state, variables, positions: &positions[job], mask }
         })
@@ -97,12 +98,12 @@ impl<'w> Ties<'w> {
     }
 
     /// Ties each point to the nearest node that lies within the `limits` of the coordinates.
-    pub(super) fn group(
-        self,
-        points: Points<'w>,
+    pub(super) fn group<'a>(
+        &'a mut self,
+        points: Points<'a>,
         spacing: [f64; 2],
         limits: [f64; 2],
-    ) -> Nodes<'w> {
+    ) -> Nodes<'a> {
         let mut count = 0;
         for point in 0..points.sites() {
             let site = points.site(point);

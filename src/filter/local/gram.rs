@@ -1,7 +1,7 @@
 //! Products of observation anomalies, kept from one site to the next.
 //!
 //! Neighbouring sites see nearly the same observations, so each site adds only a row or two. When
-//! all the observations fit, every product is computed once a job. Otherwise the table starts
+//! all the observations fit, every product is computed once a thread. Otherwise the table starts
 //! afresh when it has grown a few times larger than a site's need, or holds little of it.
 
 use crate::filter::problem::{Observed, Sizes};

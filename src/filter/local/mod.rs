@@ -32,10 +32,13 @@ pub(super) struct Shared<'a> {
 }
 
 impl Shared<'_> {
-    /// Analyses the sites of one job, with scratch from `arena`.
-    pub(super) fn analyse(&self, columns: &mut dyn Columns, arena: &mut Arena<'_>) -> Tally {
+    /// What analyses one thread's jobs in turn, with scratch from `arena`.
+    pub(super) fn analyser<'w>(
+        &self,
+        arena: &mut Arena<'w>,
+    ) -> impl FnMut(&mut dyn Columns) -> Tally {
         let mut batch = Batch::carve(arena, &self.sizes);
-        dispatch!(self.sizes.isa, S => batch.analyse::<S>(self, columns))
+        move |columns| dispatch!(self.sizes.isa, S => batch.analyse::<S>(self, columns))
     }
 }
 
@@ -87,6 +90,9 @@ impl<'a> LocalAnalysis<'a> {
     ) -> Tally {
         let shared = &self.shared;
         let jobs = Rows::jobs(&shared.sizes, &sites, variables, shared.observed.stride, rows);
-        run_tallied(workers, jobs, self.shares, |mut rows, arena| shared.analyse(&mut rows, arena))
+        run_tallied(workers, jobs, self.shares, |jobs, arena| {
+            let mut analyse = shared.analyser(arena);
+            jobs.map(|mut rows| analyse(&mut rows)).sum()
+        })
     }
 }

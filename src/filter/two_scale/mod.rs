@@ -50,15 +50,14 @@ pub(super) struct Shared<'a> {
 }
 
 impl Shared<'_> {
-    /// Analyses the sites of one job, with scratch from `arena`.
-    pub(super) fn analyse(
+    /// What analyses one thread's jobs in turn, with scratch from `arena`.
+    pub(super) fn analyser<'w>(
         &self,
         reach: Reach,
-        columns: &mut dyn Columns,
-        arena: &mut Arena<'_>,
-    ) -> Tally {
+        arena: &mut Arena<'w>,
+    ) -> impl FnMut(&mut dyn Columns) -> Tally {
         let mut block = Block::carve(arena, &self.sizes, self.gain.rank);
-        dispatch!(self.sizes.isa, S => block.analyse::<S>(self, reach, columns))
+        move |columns| dispatch!(self.sizes.isa, S => block.analyse::<S>(self, reach, columns))
     }
 }
 
@@ -144,8 +143,9 @@ impl<'a> TwoScale<'a> {
     ) -> Tally {
         let shared = &self.shared;
         let jobs = Rows::jobs(&shared.sizes, &sites, variables, shared.stride, rows);
-        run_tallied(workers, jobs, self.shares, |mut rows, arena| {
-            shared.analyse(reach, &mut rows, arena)
+        run_tallied(workers, jobs, self.shares, |jobs, arena| {
+            let mut analyse = shared.analyser(reach, arena);
+            jobs.map(|mut rows| analyse(&mut rows)).sum()
         })
     }
 }

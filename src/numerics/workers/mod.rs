@@ -48,17 +48,23 @@ impl Workers {
         scratch: &mut [u8],
         work: impl Fn(J, &mut [u8]) + Sync,
     ) {
+        self.share_out(jobs, scratch, |jobs, share| jobs.for_each(|job| work(job, share)));
+    }
+
+    /// Calls `work` once on each thread, with the jobs that fall to it and its share of `scratch`.
+    pub(crate) fn share_out<J>(
+        &self,
+        mut jobs: impl Iterator<Item = J> + Send,
+        scratch: &mut [u8],
+        work: impl Fn(&mut dyn Iterator<Item = J>, &mut [u8]) + Sync,
+    ) {
         #[cfg(feature = "std")]
         if let Some(helpers) = &self.helpers {
             let queue = std::sync::Mutex::new(jobs);
             let next = || queue.lock().ok().and_then(|mut jobs| jobs.next());
-            return helpers.run(scratch, &|share| {
-                while let Some(job) = next() {
-                    work(job, share);
-                }
-            });
+            return helpers.run(scratch, &|share| work(&mut core::iter::from_fn(next), share));
         }
-        jobs.for_each(|job| work(job, scratch));
+        work(&mut jobs, scratch);
     }
 
     /// How many of `items` make one job, if each thread is to have one. Only for work whose result

@@ -107,7 +107,7 @@ pub fn complete(driven: &mut Driven, job: &Job<'_>, run: &Run<'_, '_>, settings:
     }
     if run.engine.replaced_members() > 0 {
         warnings.push(format!(
-            "{} QG members blew up and were replaced: shorten [ocean] step_hours",
+            "{} QG members blew up and were replaced: shorten [qg] step_hours",
             run.engine.replaced_members()
         ));
     }

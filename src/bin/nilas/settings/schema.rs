@@ -100,6 +100,7 @@ schema! {
     }
     qg: QgSettings {
         grid_points: usize => qg_grid_points, 1.0;
+        step_hours: f64 => qg_step_s, HOUR;
         noise: f64 => qg_noise, 1.0;
         spin_up_days: f64 => qg_spin_up_s, DAY;
         deformation_radius_km: f64 => qg.deformation_radius, KM;
