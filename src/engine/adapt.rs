@@ -9,7 +9,7 @@
 use super::observe::Observations;
 use super::register::{Slot, slot_of};
 use super::{Config, Engine, Fate, Forecast, Innovations, Outcome, Sighting};
-use crate::numerics::DAY_S;
+use crate::numerics::{DAY_S, sum_of_pairs};
 use nalgebra::{Matrix2, Vector2};
 
 /// The information credited to the configured values, as the inverse variance of a log-variance.
@@ -108,8 +108,8 @@ fn combined(
 ) -> [f64; 2] {
     let observed = observations.observed();
     let row = |index: usize| &observed.anomalies[index * observed.stride..][..observed.members];
-    let squares: f64 =
-        row(a).iter().zip(row(b)).map(|(a, b)| of_a * a + of_b * b).map(|sum| sum * sum).sum();
+    let squares =
+        sum_of_pairs(row(a), row(b), |a, b| (of_a * a + of_b * b) * (of_a * a + of_b * b));
     [
         squares / (observed.members - 1) as f64 + of_a * of_a + of_b * of_b,
         of_a * observed.innovations[a] + of_b * observed.innovations[b],

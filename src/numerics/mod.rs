@@ -13,6 +13,6 @@ pub(crate) mod random;
 mod sum;
 pub(crate) mod workers;
 
-pub(crate) use sum::sum_of;
+pub(crate) use sum::{sum_of, sum_of_pairs};
 
 pub(crate) const DAY_S: f64 = 86_400.0;

@@ -9,6 +9,7 @@ use crate::numerics::dense::eigen;
 use crate::numerics::dense::products::Picked;
 use crate::numerics::matrix::MatrixMut;
 use crate::numerics::simd::Simd;
+use crate::numerics::sum_of_pairs;
 use crate::numerics::workers::Workers;
 use core::mem;
 
@@ -21,7 +22,7 @@ const fn panel_rows(lanes: usize) -> usize {
 }
 
 fn scalar_dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
+    sum_of_pairs(a, b, |a, b| a * b)
 }
 
 /// One thread's scratch.
@@ -148,7 +149,7 @@ impl<'w> Setup<'w> {
         let (increments, norm) = (&mut gain.increments[..count], problem.norm());
         increments.fill(0.0);
         for (vector, value) in eigen.vectors.chunks_exact(eigen.pitch).zip(eigen.values) {
-            let along = scalar_dot(vector, observed.innovations);
+            let along = scalar_dot(observed.innovations, vector);
             let along = norm / problem.inflation * along / (1.0 + value.abs());
             increments.iter_mut().zip(vector).for_each(|(sum, entry)| *sum += along * entry);
         }

@@ -53,7 +53,10 @@ fn relax(damping: f64, frequency: f64, seconds: f64) -> (Complex, f64) {
     if decay < NEGLIGIBLE {
         return (Complex::new(0.0, 0.0), 1.0);
     }
-    (polar(decay, frequency * seconds), -expm1(-2.0 * damping * seconds))
+    // The slower function is needed only where the difference would lose its digits.
+    let renewed =
+        if decay < 0.9999 { 1.0 - decay * decay } else { -expm1(-2.0 * damping * seconds) };
+    (polar(decay, frequency * seconds), renewed)
 }
 
 /// The seconds before the substeps, the substeps' count, and the seconds of each.
