@@ -283,7 +283,8 @@ module nilas_c
     type(nilas_qg_parameters) :: qg = nilas_qg_parameters()
     !> The points a side of its grid: even, with no prime factor above 5.
     integer(c_int64_t) :: qg_grid_points = 0
-    !> Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    !> Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion, as does a
+    !> flow faster than the paper's.
     real(c_double) :: qg_step_s = 0
     !> The variance that it adds to an upper-layer mode per time, over damping times variance.
     real(c_double) :: qg_noise = 0

@@ -384,7 +384,8 @@ typedef struct nilas_engine_config {
   struct nilas_qg_parameters qg;
   // The points a side of its grid: even, with no prime factor above 5.
   int64_t qg_grid_points;
-  // Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+  // Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion, as does a flow
+  // faster than the paper's.
   double qg_step_s;
   // The variance that it adds to an upper-layer mode per time, over damping times variance.
   double qg_noise;

@@ -29,20 +29,25 @@ fn value_weights(config: &Config) -> impl Iterator<Item = f32> + use<> {
 }
 
 impl Engine<'_> {
-    /// The factor on the ocean's noise. The QG forecast's stands for errors of the model, so it fades
-    /// as the spread nears the climate's, past which it would only pump energy in.
-    pub(super) fn noise_amplitude(&self) -> f64 {
+    /// The ocean's longest step, s, and the factor on its noise. The QG forecast's noise stands for
+    /// errors of the model, so it fades as the spread nears the climate's, past which it would only
+    /// pump energy in.
+    pub(super) fn ocean_step_and_amplitude(&self) -> (f64, f64) {
         let amplitude = self.adaptation().ocean_amplitude;
         if self.config.forecast != Forecast::Qg {
-            return amplitude;
+            return (self.ocean.longest_step_s, amplitude);
         }
-        let rows =
-            (MEAN_ROWS..MEAN_ROWS + self.shape.layer_rows).map(|row| self.ensemble.ocean_row(row));
-        let spreads = rows.map(|row| self.shape.moments(row)[1]).zip(value_weights(&self.config));
-        let variance: f64 =
-            spreads.map(|(spread, weight)| f64::from(weight) * spread * spread).sum();
-        let share = libm::sqrt(variance) / self.ocean.qg_climate_speed.max(1e-9);
-        amplitude * ((1.0 - share) / NOISE_FADE).clamp(0.0, 1.0)
+        // The squared speeds of the upper layer's mean and of its spread.
+        let (mut of_mean, mut of_spread) = (0.0, 0.0);
+        let rows = MEAN_ROWS..MEAN_ROWS + self.shape.layer_rows;
+        for (row, weight) in rows.zip(value_weights(&self.config)) {
+            let [mean, spread] = self.shape.moments(self.ensemble.ocean_row(row));
+            of_mean += f64::from(weight) * mean * mean;
+            of_spread += f64::from(weight) * spread * spread;
+        }
+        let share = libm::sqrt(of_spread) / self.ocean.qg_climate_speed.max(1e-9);
+        let step_s = self.config.longest_qg_step_s(libm::sqrt(of_mean + of_spread));
+        (step_s, amplitude * ((1.0 - share) / NOISE_FADE).clamp(0.0, 1.0))
     }
 
     /// Draws every member's ocean and wind from the model's equilibrium.

@@ -70,7 +70,8 @@ pub struct Config {
     pub qg: QgParameters,
     /// The points a side of its grid: even, with no prime factor above 5.
     pub qg_grid_points: usize,
-    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion, as does a flow
+    /// faster than the paper's.
     pub qg_step_s: f64,
     /// The variance that it adds to an upper-layer mode per time, over damping × variance.
     pub qg_noise: f64,
@@ -146,7 +147,7 @@ impl Config {
             mean_current_time_s: 60.0 * DAY_S,
             qg: QgParameters::default(),
             qg_grid_points: size_at_least((libm::round(48.0 * boxes) as usize).clamp(16, 1500)),
-            qg_step_s: 4.0 * 3600.0,
+            qg_step_s: 6.0 * 3600.0,
             qg_noise: 0.025,
             qg_spin_up_s: 60.0 * DAY_S,
             wind_noise: NoiseModel::Model,
@@ -251,9 +252,13 @@ impl Config {
         (waves * self.box_m / self.taper.support()).max(0.45 * self.modes().reach() as f64)
     }
 
-    pub(super) fn longest_qg_step_s(&self) -> f64 {
+    /// In eddies of an rms `speed`, m/s.
+    pub(super) fn longest_qg_step_s(&self, speed: f64) -> f64 {
+        /// The flow, rms plus imposed, up to which the default step is stable, m/s.
+        const STABLE_SPEED: f64 = 0.1;
+        let haste = (speed + self.qg.upper_flow.abs().max(self.qg.lower_flow.abs())) / STABLE_SPEED;
         let coarseness = (self.box_m / STANDARD_BOX_M) * (48.0 / self.qg_grid_points as f64);
-        self.qg_step_s * coarseness.min(1.0)
+        self.qg_step_s * (coarseness / haste.clamp(1.0, 4.0)).min(1.0)
     }
 
     pub(super) fn analysis_points(&self) -> usize {

@@ -220,8 +220,8 @@ impl Engine<'_> {
 
     fn run_leg(&mut self, seconds: f64, known_wind: Option<&Field<'_>>) {
         let (config, shape, adaptation) = (&self.config, &self.shape, self.adaptation());
-        let amplitude = self.noise_amplitude();
-        let ocean_steps = steps(seconds, self.ocean.longest_step_s);
+        let (longest_step_s, amplitude) = self.ocean_step_and_amplitude();
+        let ocean_steps = steps(seconds, longest_step_s);
         let ocean_step_s = seconds / ocean_steps as f64;
         let floe_steps = steps(ocean_step_s, config.floe_step_s);
         let floe_step_s = ocean_step_s / floe_steps as f64;

@@ -21,6 +21,7 @@ pub(super) struct Ocean<'w> {
     /// The stochastic forecast, or the climate that QG members are drawn from.
     bank: Bank<'w>,
     qg: Option<QgBatch<'w>>,
+    /// Of the stochastic forecast.
     pub(super) longest_step_s: f64,
     /// For each mode, the noise that the QG forecast adds to each part, m²/s per √s.
     qg_noise: &'w mut [f32],
@@ -101,7 +102,6 @@ impl<'w> Ocean<'w> {
         let modes = model.ocean(config.modes(), config.box_m);
         if let Some(qg) = &mut self.qg {
             qg.init(&config.qg, config.box_m);
-            self.longest_step_s = config.longest_qg_step_s();
             self.qg_climate_speed = libm::sqrt(energy);
         }
         for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {

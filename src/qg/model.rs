@@ -41,7 +41,10 @@ impl Lanes {
 /// The spectra of every member, reached a mode at a time.
 pub(super) struct Spectra<'w, T> {
     layout: Layout,
+    /// The lanes of a batch, and of the last one, which may be narrower.
     lanes: usize,
+    last_lanes: usize,
+    batches: usize,
     /// The place of each role, which a step changes instead of copying.
     places: [usize; ROLES],
     /// `[batch][place][layer][entry][re, im][lane]`.
@@ -56,14 +59,16 @@ impl<T: Precision> Spectra<'_, T> {
     /// Finds one member's spectrum in one role.
     pub(super) fn locate(&self, member: usize, role: usize) -> Place {
         let (batch, lane) = (member / self.batch_members(), member % self.batch_members());
-        Place((batch * ROLES + self.places[role]) * 4 * self.layout.entries * self.lanes + lane)
+        let lanes = if batch + 1 == self.batches { self.last_lanes } else { self.lanes };
+        let spectra = batch * ROLES * self.lanes + self.places[role] * lanes;
+        Place { start: spectra * 4 * self.layout.entries + lane, lanes }
     }
 
     /// The indices of `[layer][re, im]`.
     fn indices(&self, place: Place, kx: usize, entry: usize) -> [[usize; 2]; 2] {
-        let first = place.0 + (kx & (self.layout.width - 1));
+        let first = place.start + (kx & (self.layout.width - 1));
         [entry, self.layout.entries + entry]
-            .map(|at| [first + 2 * at * self.lanes, first + (2 * at + 1) * self.lanes])
+            .map(|at| [first + 2 * at * place.lanes, first + (2 * at + 1) * place.lanes])
     }
 
     /// A mode from [`Layout::modes`], as `[layer][re, im]`.
@@ -83,9 +88,12 @@ impl<T: Precision> Spectra<'_, T> {
     }
 }
 
-/// Where one member's spectrum starts.
+/// Where one member's spectrum starts, and the lanes of its batch.
 #[derive(Clone, Copy)]
-pub(super) struct Place(usize);
+pub(super) struct Place {
+    start: usize,
+    lanes: usize,
+}
 
 /// One field or an ensemble. The C ABI uses it directly, to treat both alike.
 pub(crate) struct Model<'w, T: Precision> {
@@ -110,7 +118,13 @@ impl<'w, T: Precision> Model<'w, T> {
         let grid = [config.nx, config.ny];
         let held = Ellipse { axes: grid.map(|points| numerator * points), divisor };
         let layout = Layout::new(grid, held, width);
-        let spectra = members.div_ceil(lanes / width) * ROLES;
+        let batches = members.div_ceil(lanes / width);
+        let last_lanes = match across {
+            Lanes::Grid => lanes,
+            Lanes::Members { .. } => {
+                config.isa.for_members(members - (batches - 1) * lanes).lanes::<T>()
+            }
+        };
         Self {
             config: *config,
             members,
@@ -118,8 +132,11 @@ impl<'w, T: Precision> Model<'w, T> {
             spectra: Spectra {
                 layout,
                 lanes,
+                last_lanes,
+                batches,
                 places: core::array::from_fn(|role| role),
-                values: arena.take_table(spectra * 4 * lanes, layout.entries),
+                values: arena
+                    .take_table(((batches - 1) * lanes + last_lanes) * ROLES * 4, layout.entries),
             },
             steps: 0,
             history: 0,
@@ -165,7 +182,9 @@ impl<'w, T: Precision> Model<'w, T> {
         let jobs = batches.zip(self.sizes.chunks_mut(batch_members));
         let attempt = Attempt { dynamics, places, seconds: config.step, starting: *history < 2 };
         workers.run(jobs, self.scratch, |(batch, sizes), scratch| {
-            dispatch!(config.isa, S => attempt.run::<T::Vector<S>>(batch, sizes, scratch));
+            let isa =
+                if batch_members > 1 { config.isa.for_members(sizes.len()) } else { config.isa };
+            dispatch!(isa, S => attempt.run::<T::Vector<S>>(batch, sizes, scratch));
         });
 
         // A flow this strong crosses the box within a step, yet is still far from overflowing.

@@ -322,7 +322,8 @@ Base.@kwdef mutable struct EngineConfig
     qg::QgParameters = QgParameters()
     # The points a side of its grid: even, with no prime factor above 5.
     qg_grid_points::Int64 = 0
-    # Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    # Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion, as does
+    # a flow faster than the paper's.
     qg_step_s::Float64 = 0
     # The variance that it adds to an upper-layer mode per time, over damping times
     # variance.

@@ -127,7 +127,8 @@ pub struct nilas_engine_config {
     pub qg: nilas_qg_parameters,
     /// The points a side of its grid: even, with no prime factor above 5.
     pub qg_grid_points: i64,
-    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion.
+    /// Its longest step, s. A grid finer than 200 km / 48 shortens it in proportion, as does a flow
+    /// faster than the paper's.
     pub qg_step_s: f64,
     /// The variance that it adds to an upper-layer mode per time, over damping times variance.
     pub qg_noise: f64,
