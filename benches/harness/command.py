@@ -77,7 +77,7 @@ def threads(bench: Bench) -> Iterator[Row]:
 def qg_forecast(bench: Bench) -> Iterator[Row]:
     for count, name in [(1, "one thread"), (2, "two threads")]:
         qg, stochastic = Assimilation(bench, count, *QG), Assimilation(bench, count, *LETKF)
-        qg_s, stochastic_s = bench.best(qg.time, stochastic.time, repeats=3)
+        qg_s, stochastic_s = bench.best(qg.time, stochastic.time, repeats=5)
         half = STANDARD.box_m / 2
         apart = rms((qg.positions() - stochastic.positions() + half) % (2 * half) - half)
         agree("the floes of the two forecasts are apart, in m", apart, 300)

@@ -86,7 +86,7 @@ def one_day(bench: Bench) -> Iterator[Row]:
         raise ValueError(f"the floes' test ocean moves only {speed:.0f} m a day")
     reference.time()
     with bench.kernel("floes") as kernel:
-        ours_s, member_s = bench.best(kernel.run, paper.time, repeats=25)
+        ours_s, member_s = bench.best(kernel.run, paper.time, repeats=200)
     # The engine's two members end kilometres apart, so the nearer is the one in this ocean.
     ours = np.abs(apart(end["poses"].reshape(-1, 3), reference)) - end["offsets"].reshape(-1, 3)
     skill = f"{errors('nilas', ours)}, {errors('peer', apart(paper.motions[:, :3], reference))}"

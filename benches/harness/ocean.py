@@ -44,24 +44,25 @@ def one_field(bench: Bench) -> Iterator[Row]:
 
 
 def many_fields(bench: Bench) -> Iterator[Row]:
-    steps, members = 16, 8
+    steps, members = 4, STANDARD.members
     with bench.kernel("qg-ensemble") as kernel:
         start = kernel.arrays()
-        pv = start["pv"][: members * 2 * 64 * 64].astype(np.float32)
+        pv = start["pv"].astype(np.float32)
         address = bench.call("qg_create", start["constants"], members, pv, result=ctypes.c_void_p)
         if not address:
             raise MemoryError
         model = ctypes.c_void_p(address)
         ours_s, peer_s = bench.best(
-            lambda: kernel.run(steps) / STANDARD.members,
+            lambda: kernel.run(steps) / members,
             lambda: cpu_seconds(lambda: bench.call("qg_step", model, steps)) / steps / members,
+            repeats=36,
         )
         bench.call("qg_read", model, pv)
         bench.call("qg_destroy", model)
-        ours = kernel.arrays()["pv"][: pv.size]
-    agreement = qg_agreement("C on FFTW", start["pv"][: pv.size], ours, pv)
+        ours = kernel.arrays()["pv"]
+    agreement = qg_agreement("C on FFTW", start["pv"], ours, pv)
     work = "QG step, 64², f32, for each of 200 members"
-    yield Row(work, f"C on FFTW, on {members} members", ours_s, peer_s, 3, agreement)
+    yield Row(work, "C on FFTW", ours_s, peer_s, 3, agreement)
 
 
 def exact_step(wavenumbers: Array) -> tuple[Array, Array]:

@@ -249,7 +249,7 @@ fn the_engines_coarse_batch_is_stable_and_has_about_the_right_energy() {
             parts.for_each(|(psi, &part)| psi.lanes_mut()[lane] = part as f32);
         }
         for day in 0..3000 {
-            (0..6).for_each(|_| batch.step(&mut psi, 4.0 * 3600.0, &mut scratch));
+            (0..4).for_each(|_| batch.step(&mut psi, 6.0 * 3600.0, &mut scratch));
             // The upper layer's mean square speed, in (km/day)².
             let mut square = F32s::<S>::zero();
             for ([kx, ky], &[re, im]) in set.iter().zip(psi.as_chunks().0) {
