@@ -37,7 +37,7 @@ static int64_t start_engine(void) {
   config.cutoff = CUTOFF;
   config.min_grid_points = 0;
   config.max_floes = MAX_FLOES;
-  // Twice the default steps halve the forecast, at no cost in skill with so few members.
+  // Twice the default step halves the floes' work, at no cost in skill with so few members.
   config.floe_step_s = 4 * 3600.0;
   // This sizes the taper to the members, so it comes after them.
   check(nilas_engine_config_set_method(&config, NILAS_FORECAST_STOCHASTIC, NILAS_FILTER_TWO_SCALE,
