@@ -16,8 +16,6 @@ const PAST_RELAXATION: f64 = 40.0;
 /// The scratch of an analysis, apart from its observations.
 struct Scratch<'a> {
     regressors: &'a mut [f64],
-    /// Of the ocean's modes.
-    means: &'a mut [f32],
     solver: &'a mut [u8],
 }
 
@@ -26,7 +24,6 @@ impl<'a> Scratch<'a> {
         let regressors = if config.filter == Filter::TwoScale { REGRESSORS } else { 0 };
         Self {
             regressors: arena.take_table(regressors, shape.stride),
-            means: arena.take(shape.layers * shape.layer_rows),
             solver: arena.take(Solver::scratch_bytes(config, shape)),
         }
     }
@@ -61,7 +58,7 @@ impl Engine<'_> {
         let Self { config, shape, register, ensemble, .. } = self;
         let mut arena = Arena::new(self.scratch);
         let mut observations = Observations::carve(&mut arena, config, shape);
-        let Scratch { regressors, means, solver } = Scratch::carve(&mut arena, config, shape);
+        let Scratch { regressors, solver } = Scratch::carve(&mut arena, config, shape);
         observations.gather(config, ensemble, register.slots, sightings, outcomes);
         let observed = observations.observed();
         if observed.positions.is_empty() {
@@ -114,10 +111,10 @@ impl Engine<'_> {
             if is_past { update.past(ensemble) } else { update.present(ensemble) }
         }
 
-        // The largest stochastic eddies would take months to feel a new amplitude through their noise.
+        // Through their noise, the largest eddies would take months to feel a new amplitude.
         let factor = (self.adapter.adaptation.ocean_amplitude / before.ocean_amplitude) as f32;
         if config.forecast == Forecast::Stochastic && factor != 1.0 {
-            ensemble.for_each_mode_row(shape, &self.workers, means, &|row, _| {
+            ensemble.for_each_mode_row(shape, &self.workers, &mut [], &|row, _| {
                 let centre = mean(row);
                 row.iter_mut().for_each(|value| *value = centre + factor * (*value - centre));
             });

@@ -158,7 +158,7 @@ impl<'w> Ensemble<'w> {
             .map(move |row| &mut row[..members])
     }
 
-    /// Calls `work` on each of those rows with its entry of `means`, on every thread.
+    /// Calls `work` on each of those rows, on every thread, with its entry of `means` if it has one.
     pub(super) fn for_each_mode_row(
         &mut self,
         shape: &Shape,
@@ -167,11 +167,14 @@ impl<'w> Ensemble<'w> {
         work: &(dyn Fn(&mut [f32], &mut f32) + Sync),
     ) {
         let (count, stride) = (shape.layers * shape.layer_rows, self.stride);
-        let (rows, length) = (&mut self.oceans[MEAN_ROWS * stride..], workers.share_of(count));
-        let jobs = rows.chunks_mut(length * stride).zip(means[..count].chunks_mut(length));
+        let (rows, length) =
+            (&mut self.oceans[MEAN_ROWS * stride..][..count * stride], workers.share_of(count));
+        let mut means = means.chunks_mut(length);
+        let jobs =
+            rows.chunks_mut(length * stride).map(|rows| (rows, means.next().unwrap_or_default()));
         workers.run(jobs, &mut [], |(rows, means), _| {
-            for (row, mean) in rows.chunks_exact_mut(stride).zip(means) {
-                work(&mut row[..shape.members], mean);
+            for (index, row) in rows.chunks_exact_mut(stride).enumerate() {
+                work(&mut row[..shape.members], means.get_mut(index).unwrap_or(&mut 0.0));
             }
         });
     }

@@ -41,6 +41,7 @@ pub(super) struct OceanStep<'a> {
 
 /// Each mode of [`Eddies`].
 fn eddy_modes(eddies: Eddies, config: &Config) -> impl Iterator<Item = Process> + use<> {
+    // Each mode's k², 1/m².
     let wavenumbers = config.energy_weights().map(|weight| weight / 2.0);
     let roll_off = move |squared: f64| 1.0 + squared * eddies.scale_m * eddies.scale_m;
     let share = move |squared: f64| 1.0 / (roll_off(squared) * roll_off(squared));

@@ -1,4 +1,4 @@
-//! A hint to the caches, for spectra that stream in from memory between transforms.
+//! A hint to the caches, for data that is read in an order that the processor cannot foresee.
 
 #![allow(unsafe_code)]
 
