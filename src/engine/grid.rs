@@ -1,7 +1,7 @@
 //! A periodic grid with members in the lanes, and each member's velocity anywhere on it.
 
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::{Direction, Fft, Line, Rectangle};
+use crate::numerics::fft::{Direction, Fft, Line, Rectangle, index_of};
 use crate::numerics::simd::{F32s, Fours, Simd, U32s, Vector, prefetch, transpose};
 use core::mem;
 use core::ops::Range;
@@ -42,12 +42,6 @@ pub(super) struct Cell<'a, S: Simd> {
     /// How far across it the place lies along x and y, from 0 to 1.
     shares: [F32s<S>; 2],
     corners: Fours<'a, S>,
-}
-
-/// Where a transform of `points` keeps wavenumber `k`.
-#[inline(always)]
-pub(super) fn index_of(k: i32, points: usize) -> usize {
-    if k < 0 { points - k.unsigned_abs() as usize } else { k as usize }
 }
 
 impl<'a, S: Simd> Grid<'a, S> {

@@ -100,15 +100,16 @@ impl<'w> Ocean<'w> {
             let resolving_s = LARGEST_CHANGE * libm::sqrt(energy / change);
             self.longest_step_s = config.ocean_step_s.min(resolving_s.max(SHORT_STEP_S));
         }
-        let modes = model.ocean(config.modes(), config.box_m);
         if let Some(qg) = &mut self.qg {
             qg.init(&config.qg, config.box_m);
             self.qg_climate_speed = libm::sqrt(energy);
         }
-        for (noise, OceanMode { upper, .. }) in self.qg_noise.iter_mut().zip(modes.clone()) {
-            *noise = libm::sqrt(0.5 * config.qg_noise * upper.damping * upper.variance) as f32;
-        }
-        for (regression, OceanMode { lower, .. }) in self.regressions.iter_mut().zip(modes) {
+        let mut noises = self.qg_noise.iter_mut();
+        let modes = model.ocean(config.modes(), config.box_m);
+        for (regression, OceanMode { upper, lower }) in self.regressions.iter_mut().zip(modes) {
+            if let Some(noise) = noises.next() {
+                *noise = libm::sqrt(0.5 * config.qg_noise * upper.damping * upper.variance) as f32;
+            }
             let [re, im] = lower.regression;
             *regression = [re, im, libm::sqrt(0.5 * lower.residual)].map(|value| value as f32);
         }

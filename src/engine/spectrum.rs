@@ -5,10 +5,10 @@
 
 use super::Config;
 use super::ensemble::Shape;
-use super::grid::{Grid, Node, Sampler, index_of};
+use super::grid::{Grid, Node, Sampler};
 use crate::modes::ModeSet;
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::Fft;
+use crate::numerics::fft::{Fft, index_of};
 use crate::numerics::simd::{F32s, Simd, Vector};
 use core::f64::consts::{PI, TAU};
 use core::ops::Range;

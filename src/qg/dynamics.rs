@@ -2,9 +2,9 @@
 
 use super::QgParameters;
 use super::fluxes::Grids;
-use super::layout::{Column, Layout, wrap};
+use super::layout::{Column, Layout};
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::{Fft, Line};
+use crate::numerics::fft::{Fft, Line, index_of};
 use crate::numerics::simd::prefetch;
 use crate::numerics::simd::{Real, Vector};
 use core::f64::consts::{PI, TAU};
@@ -150,7 +150,7 @@ impl<'w, T: Real> Dynamics<'w, T> {
             let kx = self.kx::<V>(&column);
             for waves in column.ky.clone() {
                 let ky = V::constant(f64::from(waves) * fundamental);
-                let (here, opposite) = (wrap(waves, ny), wrap(-waves, ny));
+                let (here, opposite) = (index_of(waves, ny), index_of(-waves, ny));
                 let mut flux = [[V::zero(); 2]; 2];
                 for (flux, [positive, negative]) in flux.iter_mut().zip(sides) {
                     // The transform of Fx + iFy at k and at −k gives both parts of k·F.

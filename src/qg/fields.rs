@@ -4,13 +4,12 @@
 //! precision. The caller sees to it that the member exists.
 
 use super::dynamics::Dynamics;
-use super::layout::wrap;
 use super::model::{Model, PSI};
 use super::{Layer, Precision, QgConfig};
 use crate::error::{Error, ErrorKind, check};
 use crate::modes::ModeSet;
 use crate::numerics::arena::Arena;
-use crate::numerics::fft::Rectangle;
+use crate::numerics::fft::{Rectangle, index_of};
 use crate::numerics::matrix::MatrixMut;
 use crate::numerics::random::{STREAM_WORDS, Streams, seed_streams};
 use crate::numerics::simd::{Real, Vector};
@@ -59,7 +58,8 @@ impl<'a, T: Real> Grid<'a, T> {
     /// The indices of the wavenumbers k and −k.
     fn opposites(&self, kx: usize, ky: i32) -> [usize; 2] {
         let Rectangle { x, y, pitch, .. } = self.transform;
-        [1, -1].map(|sign| wrap(sign * ky, y.len()) * pitch + wrap(sign * kx as i32, x.len()))
+        [1, -1]
+            .map(|sign| index_of(sign * ky, y.len()) * pitch + index_of(sign * kx as i32, x.len()))
     }
 }
 

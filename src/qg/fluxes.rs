@@ -1,8 +1,8 @@
 //! The nonlinear terms: from ψ to the grid, and back as far as the transform along x.
 
 use super::dynamics::Dynamics;
-use super::layout::{Column, Layout, wrap};
-use crate::numerics::fft::{Direction, Line};
+use super::layout::{Column, Layout};
+use crate::numerics::fft::{Direction, Line, index_of};
 use crate::numerics::simd::{Real, Vector, transpose};
 
 /// Fields 0 and 1 hold a layer's u + iv, and later its flux. This one holds q₁ + iq₂.
@@ -52,7 +52,7 @@ impl<'s, V: Vector> Grids<'s, V> {
         let [positive, negative] = if V::LANES > 1 && self.layout.width > 1 {
             [2 * (kx / V::LANES), 2 * (kx / V::LANES) + 1]
         } else {
-            [kx, wrap(-(kx as i32), self.slots)]
+            [kx, index_of(-(kx as i32), self.slots)]
         };
         [(field * self.slots + positive) * self.pitch, (field * self.slots + negative) * self.pitch]
     }
@@ -85,7 +85,7 @@ impl<'s, V: Vector> Grids<'s, V> {
         // The mean, which no entry holds at width 1.
         values[positive] = [V::zero(); 2];
         for ky in column.ky.clone() {
-            [values[positive + wrap(ky, ny)], values[negative + wrap(-ky, ny)]] =
+            [values[positive + index_of(ky, ny)], values[negative + index_of(-ky, ny)]] =
                 pair(column.entry(ky), ky);
         }
     }

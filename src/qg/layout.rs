@@ -98,9 +98,3 @@ impl Layout {
         (column.kx == 0 && self.width > 1).then(|| column.entry(-ky))
     }
 }
-
-/// Where a transform of `n` points keeps wavenumber `k`.
-#[inline(always)]
-pub(super) fn wrap(k: i32, n: usize) -> usize {
-    if k < 0 { n.wrapping_add_signed(k as isize) } else { k as usize }
-}

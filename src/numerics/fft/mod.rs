@@ -39,6 +39,12 @@ impl Line {
     }
 }
 
+/// Where a transform of `n` points keeps wavenumber `k`.
+#[inline(always)]
+pub(crate) fn index_of(k: i32, n: usize) -> usize {
+    if k < 0 { n.wrapping_add_signed(k as isize) } else { k as usize }
+}
+
 /// `blocks` separate transforms, each split into `radix` of `span` points.
 #[derive(Clone, Copy)]
 struct Pass {
