@@ -8,7 +8,7 @@ mod tests;
 
 use anyhow::{Result, bail};
 use projection::Projection;
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::FRAC_PI_2;
 use std::sync::Arc;
 
 /// The value of a CF attribute.
@@ -97,7 +97,7 @@ impl Frame {
     /// The angle of east at a place, counter-clockwise from the x axis, in radians.
     pub fn east_direction_at(&self, lon_lat: [f64; 2]) -> Option<f64> {
         let [x, y] = self.map()?.northward(lon_lat)?;
-        Some((y.atan2(x) + FRAC_PI_2).rem_euclid(TAU) - PI)
+        Some(periodic::wrap_angle(y.atan2(x) - FRAC_PI_2))
     }
 
     /// Map metres per true metre; 1 on a bare plane.
